@@ -1,0 +1,1 @@
+"""Coefficient rings with derivations, and quasi-polynomials. Knows nothing of ODEs."""

@@ -1,0 +1,189 @@
+"""Coefficient rings: polynomials in generators that have relations and derivatives.
+
+A generator stands for a variable, a constant or a function of the variables. Its derivatives are
+polynomials in the generators, so arithmetic and differentiation are right whether or not the
+relations have been applied. The relations keep results small and let zero be recognised.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .backends import polynomials_over
+from .polynomials import Poly, Polynomials
+
+
+@dataclass
+class Generator:
+    """One generator. Its relation involves only generators of higher index."""
+
+    meaning: Any
+    """What it stands for; this layer never looks inside."""
+    degree: int = 0
+    """If positive, ``relation`` is monic of this degree in the generator."""
+    relation: Poly | None = None
+    inverse_of: Poly | None = None
+    derivatives: dict[int, Poly] = field(default_factory=dict)
+    """The non-zero derivatives, by position of the variable."""
+
+
+Denominator = list[tuple[int, int]]
+"""Pairs (index of an inverse generator, power)."""
+
+
+class Coefficients:
+    """A ring of polynomials, some of whose generators have been given a meaning."""
+
+    def __init__(
+        self,
+        polynomials: Polynomials,
+        generators: dict[int, Generator],
+        side_relations: Sequence[Poly] = (),
+    ) -> None:
+        self.polynomials = polynomials
+        self.generators = generators
+        self.side_relations = side_relations
+
+    def _related(self) -> list[tuple[int, Generator]]:
+        return [(i, g) for i, g in sorted(self.generators.items()) if g.relation is not None]
+
+    def reducer(self) -> Callable[[Poly], Poly] | None:
+        """Return a function that applies each relation once, or ``None`` if there are none."""
+        relations = [g.relation for _, g in self._related()] + list(self.side_relations)
+        remainder = self.polynomials.remainder
+
+        def reduce(p: Poly) -> Poly:
+            for relation in relations:
+                p = remainder(p, relation)
+            return p
+
+        return reduce if relations else None
+
+    def reduce(self, p: Poly) -> Poly:
+        reduce = self.reducer()
+        return reduce(p) if reduce else p
+
+    def derivation(self, variable: int) -> Callable[[Poly], Poly]:
+        """Return the partial derivative by the variable at position ``variable``."""
+        ring = self.polynomials
+        chain = [
+            (index, g.derivatives[variable])
+            for index, g in self.generators.items()
+            if variable in g.derivatives
+        ]
+        if len(chain) == 1 and not chain[0][1] - ring.one:
+            return lambda p: ring.derivative(p, chain[0][0])
+        return lambda p: ring.sum(ring.derivative(p, index) * inner for index, inner in chain)
+
+    def fraction(self, p: Poly) -> tuple[Poly, Denominator]:
+        """Write ``p`` as a reduced numerator, free of inverses, over a factored denominator."""
+        ring, denominator = self.polynomials, []
+        for index, generator in self._related():
+            if generator.inverse_of is None:
+                p = ring.remainder(p, generator.relation)
+            elif p and (top := ring.degrees(p)[index]) > 0:
+                parts = ring.split(p, index)
+                p = ring.sum(
+                    part * generator.inverse_of ** (top - power) if power < top else part
+                    for power, part in parts.items()
+                )
+                denominator.append((index, top))
+        for relation in self.side_relations:
+            p = ring.remainder(p, relation)
+        if not p:
+            return p, []
+        kept = []
+        for index, power in denominator:
+            divisor = self.generators[index].inverse_of
+            while power and (quotient := self._quotient(p, divisor)) is not None:
+                p, power = quotient, power - 1
+            if power:
+                kept.append((index, power))
+        return p, kept
+
+    def is_zero(self, p: Poly) -> bool:
+        return not p or not self.fraction(p)[0]
+
+    def norm(self, p: Poly) -> tuple[Poly, Poly]:
+        """Return ``(n, c)`` with ``p * c = n``, where ``n`` is free of quadratic generators."""
+        ring = self.polynomials
+        cofactor = ring.one
+        for index, generator in self._related():
+            if generator.degree != 2 or ring.degrees(p)[index] <= 0:
+                continue
+            parts = ring.split(ring.remainder(p, generator.relation), index)
+            trace = -ring.split(generator.relation, index).get(1, ring.zero)
+            other_root = trace - ring.gen(index)
+            conjugate = parts.get(0, ring.zero) + parts.get(1, ring.zero) * other_root
+            p, cofactor = self._reduce_roots(p * conjugate), cofactor * conjugate
+        return p, self._reduce_roots(cofactor)
+
+    def _reduce_roots(self, p: Poly) -> Poly:
+        for _, generator in self._related():
+            if generator.degree:
+                p = self.polynomials.remainder(p, generator.relation)
+        return p
+
+    def _quotient(self, p: Poly, divisor: Poly) -> Poly | None:
+        """Divide exactly, also where only the relations show it: (1 - cos^2)/sin = sin."""
+        ring = self.polynomials
+        quotient = ring.quotient(p, divisor)
+        if quotient is not None:
+            return quotient
+        norm, cofactor = self.norm(divisor)
+        if not norm or not cofactor - ring.one:
+            return None
+        quotient = ring.quotient(self._reduce_roots(p * cofactor), norm)
+        if quotient is None or any(self.generators[i].inverse_of for i in ring.used(quotient)):
+            return None
+        return quotient
+
+    def closure(self, polys: Iterable[Poly]) -> list[int]:
+        """Return the generators that ``polys``, their derivatives and the relations involve."""
+        found: set[int] = set()
+        waiting = list(polys)
+        while waiting:
+            for index in set(self.polynomials.used(waiting.pop())) - found:
+                found.add(index)
+                generator = self.generators[index]
+                waiting += generator.derivatives.values()
+                if generator.relation is not None:
+                    waiting.append(generator.relation)
+        return sorted(found)
+
+    def acting_on(self, polys: Iterable[Poly]) -> "Coefficients":
+        """Return the same ring, without the rules that work on ``polys`` can never need."""
+        generators = {index: self.generators[index] for index in self.closure(polys)}
+        return Coefficients(self.polynomials, generators, self.side_relations)
+
+    def specialised(
+        self, kept: Sequence[int], values: dict[int, Any], ground: Any, convert: Callable[..., Any]
+    ) -> tuple["Coefficients", Callable[[Poly], Poly]]:
+        """Return a ring over ``ground`` in the ``kept`` generators, and the map into it.
+
+        The generators in ``values`` become those constants; ``convert`` maps the rationals.
+        """
+        ring = polynomials_over(ground, len(kept))
+        position = {old: new for new, old in enumerate(kept)}
+
+        def image(p: Poly) -> Poly:
+            collected: dict[Any, Any] = {}
+            for monomial, rational in self.polynomials.terms(p):
+                c = convert(rational)
+                for index, exponent in monomial:
+                    if index in values:
+                        c *= values[index] ** exponent
+                key = tuple((position[i], e) for i, e in monomial if i not in values)
+                collected[key] = collected[key] + c if key in collected else c
+            return ring.from_terms(list(collected.items()))
+
+        def moved(g: Generator) -> Generator:
+            return replace(
+                g,
+                relation=None if g.relation is None else image(g.relation),
+                inverse_of=None if g.inverse_of is None else image(g.inverse_of),
+                derivatives={variable: image(p) for variable, p in g.derivatives.items()},
+            )
+
+        generators = {position[index]: moved(self.generators[index]) for index in kept}
+        return Coefficients(ring, generators), image

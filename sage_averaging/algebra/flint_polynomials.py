@@ -1,0 +1,96 @@
+"""Polynomials over QQ and prime fields, held by python-flint."""
+
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx, nmod_mpoly_ctx
+from flint.utils.flint_exceptions import DomainError
+
+from .polynomials import Poly, Polynomials, Terms, monomial_of
+
+
+class _Powers(dict[str, tuple[int, int]]):
+    """Reads ``g3^2`` as (3, 2), once."""
+
+    def __missing__(self, text: str) -> tuple[int, int]:
+        index, _, exponent = text[1:].partition("^")
+        self[text] = int(index), int(exponent or 1)
+        return self[text]
+
+
+class FlintPolynomials(Polynomials):
+    def __init__(self, ground: Any, count: int) -> None:
+        names = tuple(f"g{index}" for index in range(count))
+        prime = int(ground.characteristic())
+        self._context: Any
+        if not prime:
+            self._context = fmpq_mpoly_ctx.get(names, "lex")
+        else:
+            kind: Any = nmod_mpoly_ctx if prime < 2**63 else fmpz_mod_mpoly_ctx
+            self._context = kind.get(names, ordering="lex", modulus=prime)
+        super().__init__(ground, count)
+
+    def _scalar(self, value: Any) -> Any:
+        if self.characteristic:
+            return int(value)
+        return fmpq(int(value.numerator()), int(value.denominator()))
+
+    def from_terms(self, terms: Terms) -> Poly:
+        return self._context.from_dict({self.exponents(m): self._scalar(c) for m, c in terms})
+
+    def constant(self, value: Any) -> Poly:
+        return self._context.constant(self._scalar(self.ground(value)))
+
+    def gen(self, index: int) -> Poly:
+        return self._context.gen(index)
+
+    def terms(self, p: Poly) -> Terms:
+        ground = self.ground
+        if self.count < 6 or len(p) < 2:
+            return [(monomial_of(m), ground(str(c))) for m, c in p.terms()]
+        # With many generators FLINT's text is the cheapest way out, since it omits exponents 0.
+        power, terms = _Powers().__getitem__, []
+        for text in p.str().replace(" - ", " + -").split(" + "):
+            head, *factors = text.split("*")
+            if "g" in head:
+                factors.insert(0, head.lstrip("-"))
+                head = "-1" if head[0] == "-" else "1"
+            terms.append((tuple(map(power, factors)), ground(head)))
+        return terms
+
+    def derivative(self, p: Poly, index: int) -> Poly:
+        return p.derivative(index)
+
+    def remainder(self, p: Poly, relation: Poly) -> Poly:
+        return p % relation
+
+    def quotient(self, p: Poly, divisor: Poly) -> Poly | None:
+        try:
+            return p / divisor
+        except DomainError:
+            return None
+
+    def _divide(self, p: Poly, integer: int) -> Poly:
+        if self.characteristic:
+            return p * pow(integer, -1, self.characteristic)
+        return p / integer
+
+    def times(self, p: Poly, integer: int) -> Poly:
+        return p * (integer % self.characteristic if self.characteristic else integer)
+
+    def degrees(self, p: Poly) -> list[int]:
+        return list(map(int, p.degrees()))
+
+    def size(self, p: Poly) -> int:
+        return len(p)
+
+    def factors(self, p: Poly) -> list[tuple[Poly, int]]:
+        return [(factor, int(power)) for factor, power in p.factor()[1]]
+
+    def split(self, p: Poly, index: int) -> dict[int, Poly]:
+        degree = int(p.degrees()[index])
+        if degree <= 0:
+            return {0: p} if p else {}
+        half = (degree + 1) // 2
+        high, low = divmod(p, self.gen(index) ** half)
+        upper = {power + half: part for power, part in self.split(high, index).items()}
+        return self.split(low, index) | upper

@@ -1,0 +1,121 @@
+"""The interface to multivariate polynomials, whichever library holds them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+Poly = Any
+Monomial = tuple[tuple[int, int], ...]
+"""Pairs (index of a generator, exponent), by increasing index."""
+Terms = list[tuple[Monomial, Any]]
+
+
+class NotInvertibleError(ZeroDivisionError):
+    """The ground ring cannot divide by an integer."""
+
+    def __init__(self, divisor: int) -> None:
+        super().__init__(f"cannot divide by {divisor}")
+        self.divisor = divisor
+
+
+class Polynomials(ABC):
+    """Polynomials in ``count`` generators over ``ground``, in lexicographic order.
+
+    Elements are the library's own objects. They add, subtract, multiply and take powers, and
+    only zero is false. Coefficients go in and come out as elements of the Sage ring ``ground``.
+    """
+
+    def __init__(self, ground: Any, count: int) -> None:
+        self.ground, self.count = ground, count
+        self.characteristic = int(ground.characteristic())
+        self.zero = self.from_terms([])
+        self.one = self.constant(1)
+
+    @abstractmethod
+    def from_terms(self, terms: Terms) -> Poly:
+        """Return the sum of ``terms``, whose monomials are distinct."""
+
+    @abstractmethod
+    def terms(self, p: Poly) -> Terms:
+        """Return the terms of ``p``, the leading one first."""
+
+    @abstractmethod
+    def derivative(self, p: Poly, index: int) -> Poly:
+        """Differentiate by one generator, with the others held fixed."""
+
+    @abstractmethod
+    def remainder(self, p: Poly, relation: Poly) -> Poly:
+        """Return a polynomial that is congruent to ``p`` modulo ``relation``."""
+
+    @abstractmethod
+    def quotient(self, p: Poly, divisor: Poly) -> Poly | None:
+        """Return ``p / divisor``, or ``None`` if that is not known to be a polynomial."""
+
+    @abstractmethod
+    def degrees(self, p: Poly) -> list[int]:
+        """Return the degree in each generator; those of zero are not positive."""
+
+    @abstractmethod
+    def size(self, p: Poly) -> int:
+        """Return the number of terms."""
+
+    def factors(self, p: Poly) -> list[tuple[Poly, int]]:
+        """Return the irreducible factors of positive degree, with their multiplicities."""
+        raise NotImplementedError(f"polynomials over {self.ground} cannot be factored")
+
+    def constant(self, value: Any) -> Poly:
+        return self.from_terms([((), self.ground(value))])
+
+    def gen(self, index: int) -> Poly:
+        return self.from_terms([(((index, 1),), self.ground.one())])
+
+    def times(self, p: Poly, integer: int) -> Poly:
+        return p * integer
+
+    def divide(self, p: Poly, integer: int) -> Poly:
+        """Return ``p / integer``. If the ring cannot divide, this raises even for ``p = 0``."""
+        if self.characteristic and not self.ground(integer).is_unit():
+            raise NotInvertibleError(abs(integer))
+        return self._divide(p, integer)
+
+    def _divide(self, p: Poly, integer: int) -> Poly:
+        return p / integer
+
+    def used(self, p: Poly) -> list[int]:
+        """Return the indices of the generators that occur in ``p``."""
+        return [index for index, degree in enumerate(self.degrees(p)) if degree > 0]
+
+    def split(self, p: Poly, index: int) -> dict[int, Poly]:
+        """Return the non-zero coefficients of ``p`` by powers of one generator."""
+        groups: dict[int, Terms] = {}
+        for monomial, coefficient in self.terms(p):
+            rest = tuple(pair for pair in monomial if pair[0] != index)
+            groups.setdefault(dict(monomial).get(index, 0), []).append((rest, coefficient))
+        return {power: self.from_terms(groups[power]) for power in sorted(groups)}
+
+    def sum(self, summands: Iterable[Poly]) -> Poly:
+        """Add the smallest two again and again, since each addition copies both."""
+        polys = list(summands)
+        if len(polys) < 3:
+            return polys[0] + polys[1] if len(polys) == 2 else polys[0] if polys else self.zero
+        size = self.size
+        heap = [(size(p), n, p) for n, p in enumerate(polys)]
+        del polys
+        heapify(heap)
+        while len(heap) > 1:
+            _, n, first = heappop(heap)
+            total = first + heappop(heap)[2]
+            heappush(heap, (size(total), n, total))
+        return heap[0][2]
+
+    def exponents(self, monomial: Monomial) -> tuple[int, ...]:
+        """Return ``monomial`` with one exponent for every generator."""
+        dense = [0] * self.count
+        for index, exponent in monomial:
+            dense[index] = exponent
+        return tuple(dense)
+
+
+def monomial_of(exponents: Iterable[int]) -> Monomial:
+    return tuple((index, int(exponent)) for index, exponent in enumerate(exponents) if exponent)

@@ -1,0 +1,1 @@
+"""The recursions of averaging theory, on the algebra alone."""

@@ -1,0 +1,147 @@
+"""Everything that averaging computes from one equation, on demand."""
+
+from collections.abc import Callable
+from functools import cached_property
+from math import factorial
+from typing import NamedTuple
+
+from ..algebra.harmonics import ONE
+from ..algebra.series import SeriesRing
+from .bell import Bell
+from .equation import Equation, Field, Vector
+from .lie_series import LieSeries, Logarithm
+from .near_identity import Expansion, Substitution, pushed_forward, remembered
+from .transport import Transport, averaged_reading, melnikov_reading
+
+
+class Gauge(NamedTuple):
+    """An averaged field, and on each leg the transformation x = U(t, xi) and its inverse."""
+
+    field: Expansion
+    transformation: list[Expansion]
+    inverse: list[Expansion]
+
+
+class Averaging:
+    """Results in the equation's own time. ``report(order, terms)`` is told of finished orders."""
+
+    def __init__(self, equation: Equation, report: Callable[[int, int], None]) -> None:
+        self.equation, self._ring, self._report = equation, equation.ring, report
+        ring = equation.ring
+        if equation.is_fourier:
+            # Neither the period nor its inverse occurs, so their relations need not be applied.
+            ring = _acting_on(equation)
+            legs, reading = equation.legs, averaged_reading(ring)
+        else:
+            legs, reading = equation.backward_legs(), melnikov_reading(ring)
+        self._transport = Transport(ring, equation.coordinates, legs, reading)
+        self._flow = LieSeries(ring, self.averaged)
+        self._logarithm = Logarithm(ring, self.melnikov, equation.inverse_period)
+
+    def averaged(self, order: int) -> Vector:
+        if self.equation.is_fourier:
+            return self._transport.read(order, self._report)
+        return self._logarithm.term(order)
+
+    def melnikov(self, order: int) -> Vector:
+        if self.equation.is_fourier:
+            return self._flow.map_term(order, self.equation.period)
+        return self._transport.read(order, self._report)
+
+    def known_orders(self) -> dict[str, list[int]]:
+        """Return the orders of f and of g that need no further work."""
+        read = sorted(self._transport.readings())
+        if self.equation.is_fourier:
+            return {"f": [], "g": read}
+        return {"f": read, "g": list(self._logarithm.known_orders())}
+
+    @cached_property
+    def _bell(self) -> Bell:
+        return Bell(self.equation)
+
+    def melnikov_by_bell(self, order: int) -> Vector:
+        return self._bell.melnikov(order, self._report)
+
+    def averaged_by_bell(self, order: int) -> Vector:
+        return self._bell.averaged(order, self._report)
+
+    @cached_property
+    def _psi(self) -> list[Expansion]:
+        """On each leg, the map from x at time t to the initial condition."""
+        ring, equation = self._ring, self.equation
+        nothing = ring.polynomials.zero
+        forward = Transport(
+            ring, equation.coordinates, equation.legs, lambda leg, psi: nothing, keep_all=True
+        )
+
+        def on_leg(leg: int) -> Expansion:
+            return lambda order: forward.psi(order, self._report)[leg]
+
+        return [on_leg(leg) for leg in range(len(equation.legs))]
+
+    @cached_property
+    def _solution(self) -> list[Expansion]:
+        return [Substitution(self._ring, psi).inverse() for psi in self._psi]
+
+    def solution_term(self, order: int) -> list[Field]:
+        """Return y_order on each leg."""
+        return [self._with_factorial(solution(order), order) for solution in self._solution]
+
+    def averaged_solution_term(self, order: int) -> Field:
+        return self._with_factorial(self._flow.flow_term(order), order)
+
+    def _with_factorial(self, field: Field, order: int) -> Field:
+        return [self._ring.scaled(series, factorial(order)) for series in field]
+
+    def _constant(self, vector: Vector) -> Field:
+        return [self._ring.constant(p) for p in vector]
+
+    def _to_averaged(self, psi: Expansion) -> Expansion:
+        """Return V = U^-1, which is psi followed by the averaged flow."""
+        if self.equation.is_fourier:
+            return remembered(
+                lambda n: [{key: c for key, c in s.items() if not key[0]} for s in psi(n)]
+            )
+        return Substitution(self._ring, psi).composed(
+            lambda n: self._flow.flow_term(n) if n else psi(0)
+        )
+
+    @cached_property
+    def stroboscopic(self) -> Gauge:
+        inverses = [self._to_averaged(psi) for psi in self._psi]
+        return Gauge(
+            lambda n: self._constant(self.averaged(n)),
+            [Substitution(self._ring, inverse).inverse() for inverse in inverses],
+            inverses,
+        )
+
+    def _mean(self, by_leg: list[Field]) -> Field:
+        ring, equation = self._ring, self.equation
+        if equation.is_fourier:
+            return [{ONE: s[ONE]} if ONE in s else {} for s in by_leg[0]]
+        integrals = [
+            ring.polynomials.sum(
+                ring.at(ring.integral(series, leg.start), leg.end)
+                for leg, series in zip(equation.legs, component)
+            )
+            for component in zip(*by_leg)
+        ]
+        return self._constant([ring.reduce(p * equation.inverse_period) for p in integrals])
+
+    @cached_property
+    def zero_mean(self) -> Gauge:
+        """The gauge whose variable is the mean of U over a period."""
+        ring, old = self._ring, self.stroboscopic
+        mean = remembered(lambda n: self._mean([u(n) for u in old.transformation]))
+        from_mean = Substitution(ring, Substitution(ring, mean).inverse())
+        return Gauge(
+            from_mean.composed(pushed_forward(ring, mean, old.field)),
+            [from_mean.composed(u) for u in old.transformation],
+            [Substitution(ring, inverse).composed(mean) for inverse in old.inverse],
+        )
+
+
+def _acting_on(equation: Equation) -> SeriesRing:
+    polys = [c for series in equation.legs[0].rhs.all_series() for c in series.values()]
+    coefficients = equation.ring.coefficients.acting_on(polys + equation.coordinates)
+    return SeriesRing(coefficients, equation.ring.dimension)

@@ -1,0 +1,1 @@
+"""Periodic solutions: zeros, series, stability and plots."""

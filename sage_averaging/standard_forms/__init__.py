@@ -1,0 +1,1 @@
+"""Centres, flows and oscillators, brought to the form x' = eps F."""
