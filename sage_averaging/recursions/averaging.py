@@ -45,6 +45,7 @@ class Averaging:
 
     def melnikov(self, order: int) -> Vector:
         if self.equation.is_fourier:
+            self.averaged(order)
             return self._flow.map_term(order, self.equation.period)
         return self._transport.read(order, self._report)
 

@@ -169,8 +169,8 @@ class Transport:
 
 def averaged_reading(ring: SeriesRing) -> Reading:
     """Read g_i: at multiples of the period psi is the flow of -g, so take the part linear in t."""
-    return lambda leg, psi: -ring.polynomials.sum(
-        c for (p, _, s), c in psi.items() if p == 1 and not s
+    return lambda leg, psi: (
+        -ring.polynomials.sum(c for (p, _, s), c in psi.items() if p == 1 and not s)
     )
 
 

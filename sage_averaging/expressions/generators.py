@@ -1,0 +1,188 @@
+"""A polynomial ring over QQ that gains generators as expressions are read into it."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from math import comb, log2, prod
+from typing import Any
+
+from sage.arith.misc import gcd
+from sage.rings.rational_field import QQ
+
+from ..algebra.backends import polynomials_over
+from ..algebra.coefficients import Coefficients, Generator
+from ..algebra.polynomials import Poly
+from ..errors import brief
+from ..size_limits import check_expansion
+from .balls import is_provably_nonzero
+from .formula import Formula, formula_of
+from .programs import Arithmetic
+from .trees import Expression
+
+
+class UndecidedError(NotImplementedError):
+    """Something vanishes at every sample point, but no known identity makes it zero."""
+
+
+class Restart(Exception):
+    """The plan has been corrected, and reading must start again."""
+
+
+@dataclass
+class Plan:
+    """What earlier attempts found out."""
+
+    spare: int = 8
+    """The number of generators beside the symbols."""
+    steps: dict[Any, list[tuple[Any, Any]]] = field(default_factory=dict)
+    """For a family such as cos(c x), pairs (step, largest c): each c is a multiple of a step."""
+
+
+class Generators(Arithmetic):
+    """The symbols come last and new generators are put before them, as relations require."""
+
+    def __init__(self, symbols: list[Expression], plan: Plan) -> None:
+        self._plan, self._free = plan, plan.spare
+        self.polynomials = polynomials_over(QQ, plan.spare + len(symbols))
+        self.generators = {plan.spare + n: Generator(symbol) for n, symbol in enumerate(symbols)}
+        self.coefficients = Coefficients(self.polynomials, self.generators)
+        self.index_of = {str(symbol): plan.spare + n for n, symbol in enumerate(symbols)}
+        self.doubtful: set[int] = set()
+        """The generators that may obey a relation that is not recorded."""
+        self._inverses: dict[Any, Poly] = {}
+
+    @abstractmethod
+    def read(self, expression: Expression) -> Poly:
+        """Return ``expression`` as a polynomial in the generators."""
+
+    def _new(self, meaning: Expression, is_doubtful: bool = False) -> int:
+        if not self._free:
+            self._plan.spare *= 2
+            raise Restart
+        self._free -= 1
+        self.generators[self._free] = Generator(meaning)
+        if is_doubtful:
+            self.doubtful.add(self._free)
+        return self._free
+
+    def _new_root(self, meaning: Expression, degree: int, power: Poly, is_doubtful: bool) -> Poly:
+        """Return a new generator whose ``degree``-th power is ``power``."""
+        index = self._new(meaning, is_doubtful)
+        root = self.polynomials.gen(index)
+        self.generators[index] = Generator(meaning, degree, root**degree - power)
+        return root
+
+    def _step(self, family: Any, multiple: Any, largest_ratio: int | None = None) -> Any:
+        """Return the step of ``family`` that the rational ``multiple`` is a multiple of."""
+        steps, size = self._plan.steps.setdefault(family, []), abs(multiple)
+        for n, (step, top) in enumerate(steps):
+            finer, top = gcd(step, size), max(top, size)
+            if largest_ratio is None or top <= finer * largest_ratio:
+                steps[n] = finer, top
+                if finer != step:
+                    raise Restart
+                return step
+        steps.append((size, size))
+        return size
+
+    def key(self, p: Poly) -> Any:
+        return tuple(self.polynomials.terms(p))
+
+    def rational(self, p: Poly) -> Any:
+        """Return the rational number that ``p`` literally is, or ``None``."""
+        if self.polynomials.used(p):
+            return None
+        return self.polynomials.terms(p)[0][1] if p else QQ.zero()
+
+    def content(self, p: Poly) -> Any:
+        """Return the positive gcd of the coefficients."""
+        return abs(gcd([c for _, c in self.polynomials.terms(p)]))
+
+    def formula(self, p: Poly) -> Formula:
+        return formula_of(self.coefficients, p)
+
+    def expression(self, p: Poly) -> Expression:
+        return self.formula(p).symbolic()
+
+    def involves(self, p: Poly, symbol: Expression) -> bool:
+        return any(self.generators[i].meaning.has(symbol) for i in self.polynomials.used(p))
+
+    def normal(self, p: Poly) -> Poly:
+        """Return ``p`` in lowest terms."""
+        numerator, denominator = self.coefficients.fraction(p)
+        for index, power in denominator:
+            numerator *= self.polynomials.gen(index) ** power
+        return numerator
+
+    def tidy(self, value: Poly) -> Poly:
+        return self.coefficients.reduce(value)
+
+    def is_zero(self, value: Poly) -> bool:
+        return self.coefficients.is_zero(value)
+
+    def require_nonzero(self, p: Poly) -> None:
+        """Raise unless ``p``, which is not recognised as zero, is certainly not zero."""
+        if self.doubtful.intersection(self.coefficients.closure([p])):
+            formula = self.formula(p)
+            if not is_provably_nonzero(formula):
+                raise UndecidedError(
+                    f"it could not be decided whether {brief(formula.symbolic())} is zero; "
+                    "simplify it by hand"
+                )
+
+    def product(self, factors: list[Poly], source: object) -> Poly:
+        ring = self.polynomials
+        result, *others = sorted(factors, key=ring.size)
+        for factor in others:
+            if (pairs := ring.size(result) * ring.size(factor)) > 10**4:
+                box = prod(a + b + 1 for a, b in zip(ring.degrees(result), ring.degrees(factor)))
+                check_expansion(max(2 * min(pairs, box), pairs // 100), source)
+            result = result * factor
+        return result
+
+    def integer_power(self, p: Poly, exponent: int, source: object) -> Poly:
+        ring = self.polynomials
+        if exponent < 0:
+            p, exponent = self.inverse(p), -exponent
+        if exponent > 3 or ring.size(p) > 100:
+            sizes = [abs(c.numerator()) * c.denominator() for _, c in ring.terms(p)]
+            box = prod(max(degree, 0) * exponent + 1 for degree in ring.degrees(p))
+            terms = min(box, comb(exponent + len(sizes) - 1, exponent)) if sizes else 0
+            bits = exponent * int(16 * log2(int(sum(sizes)) or 1)) // 16
+            check_expansion(terms * (2 + bits // 64), source)
+        return p**exponent
+
+    def inverse(self, p: Poly) -> Poly:
+        ring = self.polynomials
+        result = ring.one
+        if any(self.generators[index].inverse_of is not None for index in ring.used(p)):
+            p, denominator = self.coefficients.fraction(p)
+            for index, power in denominator:
+                result *= self.generators[index].inverse_of ** power
+        if not p:
+            raise ZeroDivisionError("a denominator is zero")
+        lead = ring.terms(p)[0][1]
+        # Factor before applying the relations, which would hide (1 + a sin t)^2.
+        for factor, power in ring.factors(p) if ring.used(p) else []:
+            factor_lead = ring.terms(factor)[0][1]
+            unit = self.content(factor) * factor_lead.sign()
+            lead /= (factor_lead / unit) ** power
+            result *= self._inverse_of_factor(factor * ring.constant(~unit)) ** power
+        return result * ring.constant(~lead)
+
+    def _inverse_of_factor(self, factor: Poly) -> Poly:
+        key = self.key(factor)
+        if key not in self._inverses:
+            self._inverses[key] = self._new_inverse(factor)
+        return self._inverses[key]
+
+    def _new_inverse(self, factor: Poly) -> Poly:
+        ring = self.polynomials
+        reduced = self.normal(factor)
+        if reduced - factor and ring.size(reduced) <= ring.size(factor):
+            return self.inverse(reduced)
+        self.require_nonzero(factor)
+        meanings = {index: self.generators[index].meaning for index in ring.used(factor)}
+        index = self._new(1 / Formula(meanings, ring.terms(factor), []).symbolic())
+        self.generators[index].inverse_of = factor
+        self.generators[index].relation = factor * ring.gen(index) - ring.one
+        return ring.gen(index)

@@ -1,0 +1,182 @@
+"""Splitting an interval of time where sign, abs and their kin switch."""
+
+from collections.abc import Sequence
+from functools import cmp_to_key
+from math import prod
+from typing import NamedTuple
+
+from sage.functions.min_max import max_symbolic
+from sage.symbolic.ring import SR
+
+from ..errors import NotInStandardFormError, brief
+from .balls import is_undefined, sign_of_number
+from .frequencies import Frequencies, common_unit
+from .signs import SWITCHES, compare, factored
+from .switching_times import NoExactZerosError, zeros_around
+from .tower import is_zero, tidy
+from .trees import (
+    POW,
+    Expression,
+    depends_on,
+    factors_of,
+    name_of,
+    rational_value,
+    subexpressions,
+)
+
+_NOT_SMOOTH = (
+    *SWITCHES,
+    *("floor", "ceil", "frac", "dirac_delta", "kronecker_delta", "cases", "piecewise"),
+    *("conjugate", "real_part", "imag_part", "arg", "integrate", "sum", "limit", "Order"),
+)
+
+
+class Piece(NamedTuple):
+    start: Expression
+    end: Expression
+    rhs: tuple[Expression, ...]
+
+
+def check_smooth(
+    expressions: Sequence[Expression],
+    variables: Sequence[Expression],
+    time: Expression,
+    eps: Expression,
+) -> None:
+    """Refuse what cannot be differentiated in ``variables`` and ``eps``, or split in ``time``."""
+    state = [*variables, eps]
+    for node in (node for expression in expressions for node in subexpressions(expression)):
+        op = node.operator()
+        name = "" if is_undefined(op) else name_of(op)
+        if (name in SWITCHES and depends_on(node, state)) or _is_absolute_value(node, variables):
+            moving = ", ".join(str(symbol) for symbol in state if node.has(symbol))
+            raise NotInStandardFormError(
+                f"{brief(node)} switches with {moving}. Switching that depends on the state needs "
+                "jump terms that these formulas lack. Only switching at fixed times is supported, "
+                "and with PeriodicSystem.from_center, on lines through the origin"
+            )
+        if name in _NOT_SMOOTH and name not in SWITCHES and depends_on(node, [*state, time]):
+            raise NotInStandardFormError(
+                f"{brief(node)} is not supported, since it cannot be treated as an analytic "
+                "function. Write it out in real variables, or use PeriodicSystem.from_pieces"
+            )
+
+
+def _is_absolute_value(node: Expression, state: Sequence[Expression]) -> bool:
+    """Whether ``node`` is like sqrt(x^2)."""
+    if node.operator() is not POW:
+        return False
+    base, exponent = node.operands()[0], rational_value(node.operands()[1])
+    if exponent is None or exponent.denominator() % 2 or not depends_on(base, state):
+        return False
+    return any(
+        power % 2 == 0 and depends_on(factor, state) and name_of(factor.operator()) != "exp"
+        for factor, power in factored(base)
+    )
+
+
+def _first_switch(expressions: Sequence[Expression], time: Expression) -> Expression | None:
+    nodes = (node for expression in expressions for node in subexpressions(expression))
+    return next((n for n in nodes if name_of(n.operator()) in SWITCHES and n.has(time)), None)
+
+
+def has_switches(expressions: Sequence[Expression], time: Expression) -> bool:
+    return _first_switch(expressions, time) is not None
+
+
+def split_at_switches(piece: Piece, time: Expression) -> list[Piece]:
+    """Return pieces, in order, on which no function of time switches."""
+    node = _first_switch(piece.rhs, time)
+    if node is None:
+        return [piece]
+    try:
+        cases = _cases(node, piece, time)
+    except NoExactZerosError as reason:
+        raise NotInStandardFormError(
+            f"the times at which {brief(node)} switches cannot be found exactly: {reason}. "
+            "Give the pieces to PeriodicSystem.from_pieces"
+        ) from None
+    return [
+        part
+        for start, end, value in cases
+        for part in split_at_switches(
+            Piece(start, end, tuple(e.subs({node: value}) for e in piece.rhs)), time
+        )
+    ]
+
+
+def _cases(
+    node: Expression, piece: Piece, time: Expression
+) -> list[tuple[Expression, Expression, Expression]]:
+    """Return triples (start, end, a smooth formula for ``node``)."""
+    op, operands = node.operator(), node.operands()
+    is_extremum = name_of(op) in ("max", "min")
+    if is_extremum and len(operands) > 2:
+        return [(piece.start, piece.end, op(op(*operands[:2]), *operands[2:]))]
+    argument = operands[0] - operands[1] if is_extremum else operands[0]
+    if is_zero(argument):
+        return [(piece.start, piece.end, operands[0] if is_extremum else SR(op(0)))]
+    scale, factors = _separated(argument, time)
+    varying = prod((factor**power for factor, power in factors), start=SR.one())
+    zeros = [z for factor, _ in factors for z in zeros_around(factor, time, piece.start, piece.end)]
+    cases: list[tuple[Expression, Expression, int]] = []
+    moments = _in_order(zeros, piece)
+    for start, end in zip(moments, moments[1:]):
+        middle = varying.subs({time: (start + end) / 2})
+        sign = sign_of_number(tidy(middle) if middle.variables() else middle)
+        if sign is None:
+            raise NoExactZerosError(f"the sign of {brief(middle)} is not known")
+        if cases and cases[-1][2] == sign:
+            start = cases.pop()[0]
+        cases.append((start, end, sign))
+    return [
+        (start, end, _resolved(node, sign * scale, sign * varying)) for start, end, sign in cases
+    ]
+
+
+def _separated(
+    argument: Expression, time: Expression
+) -> tuple[Expression, list[tuple[Expression, int]]]:
+    """Return the factor that is free of time, and the others with their powers."""
+    factors = []
+    for factor in factors_of(argument):
+        power = rational_value(factor.operands()[1]) if factor.operator() is POW else None
+        is_power = power is not None and power.denominator() == 1
+        base, power = (factor.operands()[0], int(power)) if is_power else (factor, 1)
+        unit = common_unit(Frequencies(time, []).of_waves([base]))[0]
+        scaled = base.subs({time: time / unit})
+        if base.has(time) and len(scaled.variables()) > 1 and not base.diff(time).is_numeric():
+            factors += [(f.subs({time: unit * time}), n * power) for f, n in factored(scaled)]
+        else:
+            factors.append((base, power))
+    scale = prod((f**n for f, n in factors if not f.has(time)), start=SR.one())
+    return scale, [(f, n) for f, n in factors if f.has(time)]
+
+
+def _in_order(zeros: list[Expression], piece: Piece) -> list[Expression]:
+    def order(first: Expression, second: Expression) -> int:
+        sign = compare(first, second)
+        if sign is None:
+            raise NoExactZerosError(f"it is not known whether {first} comes before {second}")
+        return sign
+
+    moments = [piece.start]
+    for zero in sorted(zeros, key=cmp_to_key(order)):
+        if order(zero, moments[-1]) > 0 > order(zero, piece.end):
+            moments.append(zero)
+    return [*moments, piece.end]
+
+
+def _resolved(node: Expression, scale: Expression, size: Expression) -> Expression:
+    """Return ``node`` where its argument is ``scale`` times the positive ``size``."""
+    op = node.operator()
+    name = name_of(op)
+    sign = None if scale.variables() else sign_of_number(scale)
+    if name == "abs":
+        return (scale * sign if sign else abs(scale)) * size
+    if name not in ("max", "min"):
+        return SR(op(sign or scale))
+    side = 1 if name == "max" else -1
+    if sign:
+        return node.operands()[0 if sign == side else 1]
+    return node.operands()[1] + side * max_symbolic(side * scale, 0) * size

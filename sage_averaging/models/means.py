@@ -1,0 +1,155 @@
+"""Means of rational functions of cos t and sin t, by residues.
+
+With z = exp(i k t), a factor a + b cos kt + d sin kt has one root inside the unit circle if
+a^2 > b^2 + d^2, namely (D - a)/(b - i d), where D is the root of a^2 - b^2 - d^2 with the sign of a.
+"""
+
+from collections import Counter
+from math import lcm
+from typing import NamedTuple
+
+from sage.rings.rational_field import QQ
+
+from ..algebra.harmonics import ONE
+from ..algebra.polynomials import Poly
+from ..algebra.series import Series
+from ..errors import brief
+from ..expressions.balls import is_provably_not_real
+from ..expressions.jets import Jet, Jets, TooShortError
+from ..expressions.signs import definite_sign
+from ..expressions.time_series import TimeSeries
+from ..expressions.tower import Tower, with_tower
+from ..expressions.trees import Expression
+
+
+class NoMeanError(Exception):
+    """The function is not of the kind that is handled here."""
+
+
+class Mean(NamedTuple):
+    value: Expression
+    conditions: list[Expression]
+    """Inequalities that say that there is no pole at any time."""
+
+
+class _Factor(NamedTuple):
+    a: Poly
+    b: Poly
+    d: Poly
+    power: int
+
+
+def closed_mean(function: Expression, time: Expression) -> Mean:
+    """Return the mean over 2 pi."""
+    try:
+        return with_tower([function, time], lambda tower: _Residues(tower, time).mean(function))
+    except (TooShortError, ZeroDivisionError):
+        raise NoMeanError from None
+
+
+class _Residues:
+    def __init__(self, tower: Tower, time: Expression) -> None:
+        self._tower, self._time, self._ring = tower, time, tower.polynomials
+        self._time_series = TimeSeries(tower, time)
+
+    def mean(self, function: Expression) -> Mean:
+        tower = self._tower
+        numerator, denominator = tower.coefficients.fraction(tower.read(function))
+        moving = []
+        for index, power in denominator:
+            if tower.generators[index].meaning.has(self._time):
+                moving.append((tower.generators[index].inverse_of, power))
+            else:
+                numerator *= self._ring.gen(index) ** power
+        conditions = [c for p, _ in moving for c in self._condition(p)]
+        k = lcm(*(self._harmonic(p) for p, _ in moving))
+        powers: Counter[Expression] = Counter()
+        factors = {}
+        for p, power in moving:
+            while (own := self._harmonic(p)) != k:
+                if k // own % 2:
+                    raise NoMeanError
+                other = 2 * self._series(p)[ONE] - p  # the same factor, half a period later
+                p, numerator = tower.tidy(p * other), numerator * other**power
+            powers[tower.key(p)] += power
+            factors[tower.key(p)] = self._coefficients(p)
+        waves = {(m // k, s): c for (_, m, s), c in self._series(numerator).items() if not m % k}
+        total = self._total(waves, [_Factor(*factors[key], n) for key, n in powers.items()])
+        return Mean(tower.expression(total), conditions)
+
+    def _series(self, p: Poly) -> Series:
+        series = self._time_series.of(p)
+        if series is None or any(power for power, _, _ in series):
+            raise NoMeanError
+        return series
+
+    def _harmonic(self, p: Poly) -> int:
+        harmonics = {k for _, k, _ in self._series(p)} - {0}
+        if len(harmonics) != 1:
+            raise NoMeanError
+        return int(harmonics.pop())
+
+    def _coefficients(self, p: Poly) -> tuple[Poly, Poly, Poly]:
+        series, k, zero = self._series(p), self._harmonic(p), self._ring.zero
+        return series.get(ONE, zero), series.get((0, k, 0), zero), series.get((0, k, 1), zero)
+
+    def _condition(self, p: Poly) -> list[Expression]:
+        tower = self._tower
+        if is_provably_not_real(tower.expression(p)):
+            raise NoMeanError
+        a, b, d = self._coefficients(p)
+        margin = tower.expression(a * a - b * b - d * d)
+        sign = definite_sign(margin, ())
+        if not a or sign in (0, -1):
+            raise ValueError(
+                f"the denominator {brief(tower.expression(p))} vanishes during each period, so "
+                "the system has a pole on its path"
+            )
+        return [] if sign else [margin > 0]
+
+    def _total(self, waves: dict[tuple[int, int], Poly], factors: list[_Factor]) -> Poly:
+        tower = self._tower
+        top = max((m for m, _ in waves), default=0)
+        points = [(self._ring.zero, top + 1)]
+        for a, b, d, power in factors:
+            ratio = self._ring.one - (b * b + d * d) * tower.inverse(a) ** 2
+            root = a * tower.power(ratio, QQ((1, 2)))
+            points.append(((root - a) * self._rationalised(b - tower.imaginary_unit() * d), power))
+        return self._ring.sum(self._residue(waves, factors, *point) for point in points)
+
+    def _rationalised(self, p: Poly) -> Poly:
+        """Return 1/p with a denominator that is free of I and of square roots."""
+        tower = self._tower
+        numerator, denominator = tower.coefficients.fraction(p)
+        norm, cofactor = tower.coefficients.norm(numerator)
+        for index, power in denominator:
+            cofactor *= tower.generators[index].inverse_of ** power
+        return tower.normal(cofactor * tower.inverse(norm))
+
+    def _residue(
+        self, waves: dict[tuple[int, int], Poly], factors: list[_Factor], point: Poly, order: int
+    ) -> Poly:
+        """Return the residue of (the function)/z at ``point``, a pole of at most that order."""
+        jets = Jets(self._tower, order + 3)
+        i, half = jets.of(self._tower.imaginary_unit()), jets.of(self._ring.constant(QQ((1, 2))))
+        z = jets.of(point) + jets.eps
+        inverse = self._inverse(z)
+
+        def wave(m: int, s: int) -> Jet:
+            up, down = (
+                jets.power(w, QQ(m)) if m else jets.of(self._ring.one) for w in (z, inverse)
+            )
+            return (down - up) * i * half if s else (up + down) * half
+
+        value = sum((jets.of(c) * wave(*key) for key, c in waves.items()), Jet(jets, {}))
+        for a, b, d, power in factors:
+            factor = jets.of(a) + jets.of(b) * wave(1, 0) + jets.of(d) * wave(1, 1)
+            value *= jets.power(self._inverse(factor), QQ(power))
+        return (value * inverse)[-1]
+
+    def _inverse(self, jet: Jet) -> Jet:
+        start = jet.start()
+        scale = jet.jets.of(self._rationalised(jet[start]))
+        unit = jet.shifted(-start) * scale
+        unit = Jet(jet.jets, unit.terms | {0: self._ring.one}, unit.end)
+        return (jet.jets.power(unit, QQ(-1)) * scale).shifted(-start)

@@ -1,0 +1,155 @@
+"""A problem as an equation for the recursions, in the time in which its harmonics are integers."""
+
+from collections.abc import Callable, Iterator
+from math import inf
+from typing import Any
+
+from sage.arith.misc import gcd
+from sage.functions.trig import cos, sin
+from sage.rings.rational_field import QQ
+from sage.symbolic.constants import pi
+
+from ..algebra.coefficients import Coefficients
+from ..algebra.polynomials import NotInvertibleError, Poly
+from ..algebra.series import Instant, SeriesRing
+from ..expressions.expansion import Expansion, as_quotient, as_series, is_rational_in
+from ..expressions.formula import Formula
+from ..expressions.time_series import TimeSeries
+from ..expressions.tower import Tower, tidy, with_tower
+from ..expressions.trees import Expression, depends_on, rational_value
+from ..recursions.averaging import Averaging
+from ..recursions.equation import Equation, Leg, Quotient
+from .problem import Problem
+
+
+class Model:
+    """What is read from a problem, over the rationals, for the orders through ``depth`` at least."""
+
+    def __init__(self, problem: Problem, depth: int) -> None:
+        self.problem, self._depth = problem, depth
+        self._relations = [] if problem.base is None else problem.base.relations()
+        symbols = [*problem.variables, problem.time, problem.epsilon, *self._relations]
+        with_tower([*problem.expressions, *symbols], self._read)
+
+    def _read(self, tower: Tower) -> None:
+        problem = self.problem
+        self.reach: float = inf
+        """The highest order that this model is good for."""
+        self.open_order: float = inf
+        """The first order whose term is not a quasi-polynomial in time."""
+        self.open_term: list[Expression] = []
+        self._tower, self._time_series = tower, TimeSeries(tower, problem.time)
+        self._quotients = [self._quotient(piece.rhs) for piece in problem.pieces]
+        self._unit = tower.read(problem.unit)
+        self._coordinates = [tower.read(x) for x in problem.variables]
+        self._read_instants()
+        self._side_relations = [tower.read(relation) for relation in self._relations]
+        if not tower.differentiate(list(self._polys()), problem.variables, self._depth):
+            self.reach = self._depth
+        self._kept = tower.coefficients.closure([*self._polys(), *self._side_relations])
+        self.is_doubtful = not tower.doubtful.isdisjoint(self._kept)
+
+    def _quotient(self, components: tuple[Expression, ...]) -> Quotient:
+        time, eps, unit = self.problem.time, self.problem.epsilon, self.problem.unit
+        rhs = list(components)
+        if rational_value(unit) != 1:
+            rhs = [component.subs({time: time / unit}) / unit for component in rhs]
+        if all(is_rational_in(component, eps) for component in rhs):
+            expansion = as_quotient(self._tower, rhs, eps)
+            denominators = {i: self._time_series.of(p) for i, p in expansion.denominators.items()}
+            known = {i: series for i, series in denominators.items() if series is not None}
+            if len(known) == len(denominators):
+                return self._closed_part(expansion, known)
+        self.reach = self._depth
+        return self._closed_part(as_series(self._tower, rhs, eps, self._depth), {})
+
+    def _closed_part(self, expansion: Expansion, denominators: dict[int, Any]) -> Quotient:
+        numerators: dict[int, Any] = {}
+        for order, polys in expansion.numerators.items():
+            field = [self._time_series.of(p) for p in polys]
+            if None in field:
+                if order < self.open_order:
+                    self.open_order = order
+                    self.open_term = [self._tower.expression(p) for p in polys]
+                break
+            numerators[order] = field
+        return Quotient(numerators, {i: series for i, series in denominators.items() if series})
+
+    def _read_instants(self) -> None:
+        tower, ring = self._tower, self._tower.polynomials
+        ends = [self.problem.unit * piece.end for piece in self.problem.pieces]
+        keys = {key for rhs in self._quotients for series in rhs.all_series() for key in series}
+        lowest = gcd([k for _, k, _ in keys])
+        turns = rational_value(tidy(ends[-1] * lowest / (2 * pi)))
+        is_periodic = turns is not None and turns.denominator() == 1
+        self.is_fourier = len(ends) == 1 and is_periodic and not any(p for p, _, _ in keys)
+        self._ends = []
+        for end in ends:
+            is_trivial = not lowest or self.is_fourier
+            wave = (ring.one, ring.zero) if is_trivial else map(tower.read, (cos(end), sin(end)))
+            self._ends.append(Instant(*map(tower.normal, (tower.read(end), *wave))))
+        self._inverse_period = tower.inverse(self._ends[-1].time)
+
+    def _rhs_polys(self) -> Iterator[Poly]:
+        for rhs in self._quotients:
+            for series in rhs.all_series():
+                yield from series.values()
+
+    def _polys(self) -> Iterator[Poly]:
+        yield from self._rhs_polys()
+        yield from (p for end in self._ends for p in end)
+        yield from [*self._coordinates, self._unit, self._inverse_period]
+
+    def coefficient_formulas(self) -> list[Formula]:
+        """Return the coefficients of the right-hand side, which a base ring must be able to hold."""
+        return [self._tower.formula(p * self._unit) for p in self._rhs_polys()]
+
+    def divisors(self) -> list[Expression]:
+        """Return the functions of the variables whose zeros are singular points of the system."""
+        tower, problem = self._tower, self.problem
+        inverses = [tower.generators[index] for index in self._kept]
+        return [
+            tower.expression(generator.inverse_of)
+            for generator in inverses
+            if generator.inverse_of is not None and depends_on(generator.meaning, problem.variables)
+        ]
+
+    def averaging(self, report: Callable[[int, int], None]) -> tuple[Averaging, Poly]:
+        """Return the recursions over the problem's base ring, and the unit of frequency there."""
+        coefficients, image = self._specialised()
+        ring = SeriesRing(coefficients, len(self._coordinates))
+        instants = [ring.origin, *(Instant(*map(image, end)) for end in self._ends)]
+        legs = [
+            Leg(
+                Quotient(
+                    {i: [ring.map(image, s) for s in field] for i, field in rhs.numerators.items()},
+                    {i: ring.map(image, series) for i, series in rhs.denominators.items()},
+                ),
+                start,
+                end,
+            )
+            for rhs, start, end in zip(self._quotients, instants, instants[1:])
+        ]
+        coordinates, inverse = list(map(image, self._coordinates)), image(self._inverse_period)
+        equation = Equation(ring, coordinates, legs, self.is_fourier, instants[-1].time, inverse)
+        return Averaging(equation, report), image(self._unit)
+
+    def _specialised(self) -> tuple[Coefficients, Callable[[Poly], Poly]]:
+        base, generators = self.problem.base, self._tower.generators
+        ground = QQ if base is None else base.ground
+        values = {}
+        if base is not None and not ground.is_exact():
+            for index in self._kept:
+                meaning = generators[index].meaning
+                if not meaning.variables() and (value := base.number(meaning)) is not None:
+                    values[index] = value
+
+        def convert(rational: Any) -> Any:
+            if ground.characteristic() and not ground(rational.denominator()).is_unit():
+                raise NotInvertibleError(int(rational.denominator()))
+            return ground(rational)
+
+        kept = [index for index in self._kept if index not in values]
+        coefficients, image = self._tower.coefficients.specialised(kept, values, ground, convert)
+        coefficients.side_relations = [p for p in map(image, self._side_relations) if p]
+        return coefficients, image

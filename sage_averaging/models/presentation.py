@@ -1,0 +1,94 @@
+"""Formulas as the objects that users get: expressions, polynomials, quasi-polynomials."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.functions.generalized import unit_step
+from sage.modules.free_module_element import vector
+from sage.symbolic.constants import pi
+from sage.symbolic.ring import SR
+
+from ..algebra.harmonics import Key
+from ..algebra.quasi_polynomials import QuasiPolynomialRing
+from ..expressions.formula import Formula, symbolic_sum
+from ..expressions.inputs import Conversion, entries_of, is_sequence
+from ..expressions.ring_results import RingResults
+from ..expressions.trees import Expression, balanced_sum, depends_on, rational_value, summands_of
+from .problem import Problem
+
+Timed = dict[Key, list[Formula]]
+"""The coefficients of t^p cos(k w t) and t^p sin(k w t), where w is the unit of frequency."""
+
+
+def immutable_vector(entries: Sequence[Any]) -> Any:
+    result = vector(entries[0].parent(), entries)
+    result.set_immutable()
+    return result
+
+
+class Presentation:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._ring = problem, None
+        if problem.base is not None:
+            others = () if problem.base.constants is SR else problem.parameters
+            taken = set(map(str, (*problem.variables, *problem.parameters, problem.epsilon)))
+            self._ring = RingResults(problem.base, [*problem.variables, *others], taken)
+
+    def shaped(self, components: Sequence[Any]) -> Any:
+        return components[0] if self._problem.is_scalar else immutable_vector(components)
+
+    def converted(self, sums: Sequence[Sequence[Formula]], with_eps: bool = False) -> list[Any]:
+        """Return each sum of formulas in the ring of results."""
+        if self._ring is None or self._stays_symbolic(sums):
+            return [symbolic_sum(formulas) for formulas in sums]
+        return self._ring.convert(sums, [str(self._problem.epsilon)] * with_eps)
+
+    def _stays_symbolic(self, sums: Sequence[Sequence[Formula]]) -> bool:
+        """Over SR, a function of the variables must not pass for a coefficient."""
+        base, variables = self._problem.base, self._problem.variables
+        return (base is not None and base.constants is SR) and any(
+            not meaning.is_symbol() and depends_on(meaning, variables)
+            for formulas in sums
+            for formula in formulas
+            for meaning in formula.meanings.values()
+        )
+
+    def in_time(self, legs: list[list[Timed]], with_eps: bool = False) -> Any:
+        """Return a function of time, from its components on each leg."""
+        sums = [formulas for leg in legs for timed in leg for formulas in timed.values()]
+        values = self.converted(sums or [[]], with_eps)
+        supply = iter(values)
+        terms = [[{key: next(supply) for key in timed} for timed in leg] for leg in legs]
+        unit, parent = rational_value(self._problem.unit), values[0].parent()
+        if parent is not SR and len(legs) == 1 and unit is not None:
+            ring = QuasiPolynomialRing(parent, str(self._problem.time))
+            return self.shaped(
+                [
+                    ring({(p, k * unit, ("cos", "sin")[s]): c for (p, k, s), c in series.items()})
+                    for series in terms[0]
+                ]
+            )
+        by_leg = [[self._symbolic_series(series) for series in leg] for leg in terms]
+        return self.shaped([self.joined(component) for component in zip(*by_leg)])
+
+    def _symbolic_series(self, series: dict[Key, Any]) -> Expression:
+        time, terms = self._problem.time, []
+        for (p, k, s), c in series.items():
+            angle = k * self._problem.unit * time
+            basis = time**p * (angle.sin() if s else angle.cos())
+            terms += [term * basis for term in summands_of(self.symbolic(c))]
+        return balanced_sum(terms)
+
+    def joined(self, formulas: Sequence[Expression]) -> Expression:
+        """Return one expression for the first period, from one for each piece."""
+        steps = [
+            unit_step(self._problem.time - piece.start) * (after - before)
+            for piece, before, after in zip(self._problem.pieces[1:], formulas, formulas[1:])
+        ]
+        return balanced_sum([formulas[0], *steps])
+
+    def symbolic(self, result: Any) -> Any:
+        names = {} if self._ring is None else {self._ring.pi_name: SR(pi)}
+        convert = Conversion("the result", self._problem.time, names, keep_floats=True)
+        entries = list(map(convert, entries_of(result)))
+        return immutable_vector(entries) if is_sequence(result) else entries[0]

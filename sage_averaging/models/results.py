@@ -1,0 +1,291 @@
+"""The results for one problem: computed when first asked for, and kept."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from math import factorial
+from typing import Any
+
+from sage.rings.rational_field import QQ
+from sage.symbolic.constants import pi
+from sage.symbolic.ring import SR
+
+from ..algebra.polynomials import NotInvertibleError, Poly
+from ..errors import NoClosedFormError, brief, warn
+from ..expressions.balls import is_provably_nonzero
+from ..expressions.expansion import series_of
+from ..expressions.formula import Formula, formula_of
+from ..expressions.generators import UndecidedError
+from ..expressions.switching import Piece
+from ..expressions.tower import Tower, tidy, with_tower
+from ..expressions.trees import Expression, Node, rational_value
+from ..progress import Progress
+from ..recursions.averaging import Averaging
+from ..recursions.equation import Field
+from .means import Mean, NoMeanError, closed_mean
+from .model import Model
+from .presentation import Presentation, Timed
+from .problem import Problem
+
+Known = dict[tuple[str, str, int], list[Formula]]
+"""By 'f' or 'g', algorithm and order."""
+
+_FIRST_DEPTH = 2
+
+
+class Results:
+    """Each cache is written in one step, so an interrupt loses nothing that was finished."""
+
+    def __init__(self, problem: Problem, known: Known | None = None) -> None:
+        self.problem, self.presentation = problem, Presentation(problem)
+        self._known: Known = dict(known or {})
+        self._shown: dict[tuple[str, str, int], Any] = {}
+        self._model = Model(problem, _FIRST_DEPTH)
+        self._engine: tuple[Model, Averaging, Poly] | None = None
+        self._progress = Progress(0)
+        if problem.base is not None and not problem.base.ground.characteristic():
+            self.presentation.converted([[f] for f in self._model.coefficient_formulas()])
+
+    @cached_property
+    def exact(self) -> "Results":
+        """The same problem with symbolic results."""
+        problem = self.problem
+        if problem.base is None:
+            return self
+        values = problem.base.definite_values()
+        problem = replace(problem, base_ring=None)
+        return Results(problem.substituted(values) if values else problem)
+
+    @cached_property
+    def clocked(self) -> "Results":
+        """A centre's system with one more variable: how far the original time is ahead."""
+        problem, origin = self.problem, self.problem.origin
+        assert origin is not None
+        start, end, rhs = problem.given[0]
+        given = (Piece(start, end, (*rhs, origin.clock - 1 / origin.positive[0])),)
+        variables = (*problem.variables, SR.symbol())
+        return Results(replace(problem, variables=variables, given=given, is_scalar=False))
+
+    def model(self, order: int) -> Model:
+        """Return a model that is good for ``order``."""
+        if self._model.reach < order <= self._model.open_order:
+            deeper = Model(self.problem, max(order, 3 * int(self._model.reach) // 2))
+            self._known = self.known() | self._known
+            self._model = deeper
+        return self._model
+
+    @contextmanager
+    def working(self, order: int, closed: bool = True) -> Iterator[Averaging]:
+        """Yield the recursions. If ``closed``, the term of that order must be trigonometric."""
+        model = self.model(order)
+        if order > model.open_order or (closed and order == model.open_order):
+            raise self._no_closed_form(order)
+        try:
+            with Progress(order) as self._progress:
+                if self._engine is None or self._engine[0] is not model:
+                    self._engine = (model, *model.averaging(self._report))
+                yield self._engine[1]
+        except NotInvertibleError as error:
+            raise ZeroDivisionError(
+                f"order {order} needs a division by {error.divisor}, which is not invertible in "
+                f"{self.problem.base_ring}; use a larger characteristic"
+            ) from None
+
+    def _report(self, order: int, terms: int) -> None:
+        self._progress.report(order, terms)
+
+    def _no_closed_form(self, order: int) -> NoClosedFormError:
+        model = self._model
+        return NoClosedFormError(
+            f"no closed form was found at order {order}, since F_{model.open_order} is not a "
+            f"trigonometric polynomial in {self.problem.time}: it is "
+            f"{brief(self._expanded_term(int(model.open_order)))}. Use melnikov_value or "
+            "stroboscopic_averaged_value for numbers, or periodic_solutions with a domain"
+        )
+
+    def formula(self, p: Poly, rates: int = 0) -> Formula:
+        """Return ``p`` times a power of the unit of frequency, which undoes the scaling of time."""
+        assert self._engine is not None
+        _, averaging, unit = self._engine
+        if rates and rational_value(self.problem.unit) != 1:
+            p = p * unit**rates
+        return formula_of(averaging.equation.ring.coefficients, p)
+
+    def formulas(self, kind: str, order: int, algorithm: str = "transport") -> list[Formula]:
+        """Return the components of f or g."""
+        key = kind, algorithm, order
+        if key not in self._known:
+            with self.working(order, closed=False) as averaging:
+                recursion = {
+                    ("f", "transport"): averaging.melnikov,
+                    ("g", "transport"): averaging.averaged,
+                    ("f", "bell"): averaging.melnikov_by_bell,
+                    ("g", "bell"): averaging.averaged_by_bell,
+                }[kind, algorithm]
+                formulas = [self.formula(p, kind == "g") for p in recursion(order)]
+            if order == self._model.open_order:
+                formulas = self._with_open_term(formulas, kind, order)
+            self._known[key] = formulas
+        return self._known[key]
+
+    def value(self, kind: str, order: int, algorithm: str = "transport") -> Any:
+        """Return f or g as users get it."""
+        key = kind, algorithm, order
+        if key not in self._shown:
+            formulas = self.stated(kind, order, order, algorithm)
+            components = self.presentation.converted([[formula] for formula in formulas])
+            self._shown[key] = self.presentation.shaped(components)
+        return self._shown[key]
+
+    def stated(
+        self, kind: str, order: int, last: int, algorithm: str = "transport"
+    ) -> list[Formula]:
+        """Return :meth:`formulas`, and warn of their limits. Orders through ``last`` will follow."""
+        model, base, name = self.model(last), self.problem.base, f"{kind}_{order}"
+        formulas = self.formulas(kind, order, algorithm)
+        if conditions := self.conditions(order):
+            warn(f"{name} holds only where {' and '.join(map(str, conditions))}")
+        if model.is_doubtful and (base is None or base.ground is QQ):
+            if any(f.numerator and not is_provably_nonzero(f) for f in formulas):
+                warn(
+                    f"it could not be decided whether {name}, or a component of it, is zero: it "
+                    "vanishes at every point tried, but by no identity that is known here"
+                )
+        return formulas
+
+    def vanishes(self, order: int) -> bool:
+        """Whether f_order is zero, given that the lower orders are."""
+        base = self.problem.base
+        if base is not None and not base.ground.is_exact():
+            return self.without_ring.vanishes(order)
+        formulas = self.formulas("g", order)
+        if base is not None and base.constants is not SR:
+            return not any(self.presentation.converted([[formula] for formula in formulas]))
+        formulas = [formula for formula in formulas if formula.numerator]
+        is_doubtful = self.model(order).is_doubtful or order == self._model.open_order
+        if formulas and is_doubtful and not any(map(is_provably_nonzero, formulas)):
+            raise UndecidedError(
+                f"it could not be decided whether f_{order} is zero: it is a multiple of "
+                f"{brief(formulas[0].symbolic())}, which vanishes at every point tried"
+            )
+        return not formulas
+
+    @cached_property
+    def without_ring(self) -> "Results":
+        return self if self.problem.base is None else Results(replace(self.problem, base_ring=None))
+
+    def first_nonvanishing_order(self, max_order: int) -> int | None:
+        return next((i for i in range(1, max_order + 1) if not self.vanishes(i)), None)
+
+    def known(self) -> Known:
+        """Return all finished orders of f and g, also those that were passed on the way."""
+        known = dict(self._known)
+        if self._engine is not None:
+            model, averaging, _ = self._engine
+            for kind, orders in averaging.known_orders().items():
+                recursion = averaging.melnikov if kind == "f" else averaging.averaged
+                for i in orders:
+                    if (kind, "transport", i) not in known and i < model.open_order:
+                        known[kind, "transport", i] = [
+                            self.formula(p, kind == "g") for p in recursion(i)
+                        ]
+        return known
+
+    @cached_property
+    def _means(self) -> list[Mean]:
+        problem, model = self.problem, self._model
+        turns = rational_value(tidy(problem.period * problem.unit / (2 * pi)))
+        is_whole = problem.is_smooth or (turns is not None and turns.denominator() == 1)
+        try:
+            if len(problem.pieces) > 1 or not is_whole or not model.is_fourier:
+                raise NoMeanError
+            return [closed_mean(term, problem.time) for term in model.open_term]
+        except NoMeanError:
+            raise self._no_closed_form(int(model.open_order)) from None
+
+    def conditions(self, order: int) -> list[Expression]:
+        """Return the inequalities under which the closed form of ``order`` holds."""
+        if order < self.model(order).open_order:
+            return []
+        self.formulas("g", order)
+        found = [Node(condition) for mean in self._means for condition in mean.conditions]
+        return [node.expression for node in dict.fromkeys(found)]
+
+    def _with_open_term(self, formulas: list[Formula], kind: str, order: int) -> list[Formula]:
+        """Add the mean of F_order, which enters f_order and g_order linearly."""
+        scale = self.problem.unit * (self.problem.period if kind == "f" else 1)
+        if self.problem.base is not None and self.problem.base.ground is not QQ:
+            raise self._no_closed_form(order)
+        sums = [f.symbolic() + scale * mean.value for f, mean in zip(formulas, self._means)]
+        return with_tower(sums, lambda tower: [tower.formula(tower.read(e)) for e in sums])
+
+    def timed(self, field: Field, rates: int = 0, eps_power: int = 0) -> list[Timed]:
+        """Return the components of a function of time, times a power of eps."""
+        assert self._engine is not None
+        ring, eps = self._engine[1].equation.ring.polynomials, self.problem.epsilon
+        return [
+            {
+                key: [
+                    self.formula(ring.divide(c, factorial(key[0])), rates + key[0]).times(
+                        eps, eps_power
+                    )
+                ]
+                for key, c in sorted(series.items())
+            }
+            for series in field
+        ]
+
+    def in_time(
+        self, order: int, by_leg: Callable[[Averaging], list[Field]], rates: int = 0
+    ) -> Any:
+        with self.working(order) as averaging:
+            legs = [self.timed(field, rates) for field in by_leg(averaging)]
+        return self.presentation.in_time(legs)
+
+    def averaged_solution_term(self, order: int) -> Any:
+        return self.in_time(order, lambda averaging: [averaging.averaged_solution_term(order)])
+
+    def transformation_term(self, order: int) -> Any:
+        return self.in_time(
+            order, lambda averaging: [u(order) for u in averaging.stroboscopic.transformation]
+        )
+
+    def poincare_map(self, order: int) -> Any:
+        problem = self.problem
+        one = QQ.one() if problem.base is None else problem.base.ground.one()
+        sums = [[Formula({0: x}, [(((0, 1),), one)], [])] for x in problem.variables]
+        for i in range(1, order + 1):
+            for summands, formula in zip(sums, self.stated("f", i, order)):
+                summands.append(formula.times(problem.epsilon, i))
+        return self.presentation.shaped(self.presentation.converted(sums, with_eps=True))
+
+    def term(self, order: int) -> Any:
+        """Return F_order."""
+        if order >= self.model(order).open_order:
+            return self._expanded_term(order)
+
+        def by_leg(averaging: Averaging) -> list[Field]:
+            return [leg.rhs.term(averaging.equation.ring, order) for leg in averaging.equation.legs]
+
+        return self.in_time(order, by_leg, rates=1)
+
+    def _expanded_term(self, order: int) -> Any:
+        by_component = zip(*self.expanded_terms(order))
+        return self.presentation.shaped(list(map(self.presentation.joined, by_component)))
+
+    def expanded_terms(self, order: int) -> list[list[Expression]]:
+        """Return F_order on each piece, whatever kind of function of time it is."""
+        problem = self.problem
+
+        def read(tower: Tower) -> list[list[Expression]]:
+            zero = tower.polynomials.zero
+            return [
+                [
+                    tower.expression(terms.get(order, zero))
+                    for terms in series_of(tower, piece.rhs, problem.epsilon, order)
+                ]
+                for piece in problem.pieces
+            ]
+
+        return with_tower([*problem.expressions, problem.epsilon], read)

@@ -1,0 +1,89 @@
+"""Problems from the arguments of the constructors, for systems already in standard form."""
+
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from ..errors import brief
+from ..expressions.inputs import (
+    entries_of,
+    implied_ring,
+    is_sequence,
+    to_expression,
+    to_field,
+    to_symbol,
+    to_variables,
+)
+from ..expressions.switching import Piece
+from ..expressions.trees import Expression, balanced_sum, fresh_symbol, symbols_of
+from .problem import Problem, in_sequence, one_formula
+
+
+def symbols_for(variables: Any, time: Any, epsilon: Any) -> tuple[Any, Expression, Expression]:
+    time, epsilon = to_symbol(time, "the time"), to_symbol(epsilon, "the small parameter")
+    return to_variables(variables, time=time, **{"small parameter": epsilon}), time, epsilon
+
+
+def stated_period(period: Any) -> Expression | None:
+    return None if period is None else to_expression(period, "the period")
+
+
+def ring_for(base_ring: Any, things: list[Any], reserved: list[Expression]) -> Any:
+    return implied_ring(things, reserved) if base_ring is None else base_ring
+
+
+def from_rhs(
+    rhs: Any, variables: Any, time: Any, epsilon: Any, period: Any, base_ring: Any
+) -> Problem:
+    variables, time, eps = symbols_for(variables, time, epsilon)
+    field = to_field(rhs, variables, "the right-hand side", time)
+    given = one_formula(field, variables, time, eps, stated_period(period))
+    ring = ring_for(base_ring, [rhs], [*variables, eps])
+    return Problem(variables, time, eps, given, True, not is_sequence(rhs), ring).checked()
+
+
+def _listed(things: Any, what: str) -> list[Any]:
+    if not isinstance(things, (list, tuple)):
+        raise TypeError(f"{what} must be a list, not {brief(repr(things))}")
+    if not things:
+        raise ValueError(f"{what} must not be an empty list")
+    return list(things)
+
+
+def from_terms(terms: Any, variables: Any, time: Any, period: Any, base_ring: Any) -> Problem:
+    terms, time = _listed(terms, "the terms F_1, F_2, ..."), to_symbol(time, "the time")
+    variables = to_variables(variables, time=time)
+    is_scalar = not any(map(is_sequence, terms))
+    fields = []
+    for i, term in enumerate(terms, 1):
+        is_zero = not is_sequence(term) and to_expression(term, f"F_{i}", time).is_trivial_zero()
+        fields.append(
+            to_field([0] * len(variables) if is_zero else term, variables, f"F_{i}", time)
+        )
+    ring = ring_for(base_ring, terms, list(variables))
+    period = stated_period(period)
+    used = symbols_of(
+        [*(e for field in fields for e in field), SR(0 if period is None else period)]
+    )
+    names = getattr(ring, "gens_dict_recursive", dict)() if ring is not SR else {}
+    eps = fresh_symbol("eps", [*used, *variables, time, *names])
+    rhs = tuple(
+        balanced_sum(eps**i * term for i, term in enumerate(component, 1))
+        for component in zip(*fields)
+    )
+    given = one_formula(rhs, variables, time, eps, period)
+    return Problem(variables, time, eps, given, True, is_scalar, ring).checked()
+
+
+def from_pieces(pieces: Any, variables: Any, time: Any, epsilon: Any, base_ring: Any) -> Problem:
+    variables, time, eps = symbols_for(variables, time, epsilon)
+    read = []
+    for piece in _listed(pieces, "the pieces"):
+        if not isinstance(piece, (list, tuple)) or len(piece) != 3:
+            raise TypeError(f"each piece must be (start, end, rhs), not {brief(repr(piece))}")
+        start, end = (to_expression(moment, "a switching time") for moment in piece[:2])
+        read.append(Piece(start, end, to_field(piece[2], variables, "a right-hand side", time)))
+    sides = [piece[2] for piece in pieces]
+    ring = ring_for(base_ring, [e for side in sides for e in entries_of(side)], [*variables, eps])
+    is_scalar = not any(map(is_sequence, sides))
+    return Problem(variables, time, eps, in_sequence(read), False, is_scalar, ring).checked()

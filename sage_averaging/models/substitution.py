@@ -1,0 +1,53 @@
+"""The arguments of ``subs``."""
+
+import operator
+from typing import Any
+
+from sage.symbolic.expression import Expression as SageExpression
+
+from ..errors import brief
+from ..expressions.inputs import to_expression
+from ..expressions.trees import Expression, depends_on
+from .problem import Problem
+
+
+def _pairs(argument: Any) -> list[tuple[Any, Any]]:
+    if isinstance(argument, dict):
+        return list(argument.items())
+    if isinstance(argument, (list, tuple)):
+        return [pair for entry in argument for pair in _pairs(entry)]
+    if isinstance(argument, SageExpression) and argument.operator() is operator.eq:
+        return [(argument.lhs(), argument.rhs())]
+    raise TypeError(f"subs takes equations, dictionaries and keywords, not {brief(repr(argument))}")
+
+
+def substitutions(
+    problem: Problem, args: tuple[Any, ...], kwds: dict[str, Any]
+) -> dict[Expression, Expression]:
+    """Return what to replace by what. As in Sage, a name that does not occur is ignored."""
+    fixed = [*problem.variables, problem.time, problem.epsilon]
+    by_name = {str(symbol): symbol for symbol in (*fixed, *problem.parameters)}
+    values: dict[Expression, Expression] = {}
+    for key, value in [*_pairs(args), *kwds.items()]:
+        if isinstance(key, str) and key not in by_name:
+            continue
+        old = by_name[key] if isinstance(key, str) else to_expression(key, "what is replaced")
+        new = to_expression(value, f"the value of {old}")
+        if depends_on(old, fixed):
+            raise ValueError(
+                f"subs gives values to parameters, and {old} involves a variable, the time or eps; "
+                "substitute in a result, or build a new system"
+            )
+        if problem.origin is not None:
+            origin = problem.origin
+            is_structural = any(e.has(old) for e in (*origin.coordinates, *origin.positive))
+            old_symbols = [x for x in origin.variables if x.is_symbol()]
+            if depends_on(new, fixed if is_structural else [*fixed[:-1], *old_symbols]):
+                raise ValueError(
+                    f"{old} = {new} would change the standard form; substitute in the original "
+                    "equation instead"
+                )
+        if any(old.is_trivially_equal(other) for other in values):
+            raise ValueError(f"{old} is given more than one value")
+        values[old] = new
+    return values

@@ -1,0 +1,120 @@
+"""Carrying a truncated series in eps across one stretch of time, by Chebyshev interpolation.
+
+The rate of the eps^i term involves only lower terms, so each term is a plain integral.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from sage.matrix.constructor import matrix
+from sage.rings.real_arb import RealBallField
+
+from ..expressions.jets import Jet, Jets
+from ..expressions.programs import Program
+from ..expressions.switching import Piece
+from ..expressions.trees import Expression, balanced_sum
+from ..models.results import Results
+
+State = list[dict[int, Any]]
+"""For each variable, its terms by order."""
+TAIL = 6
+
+
+class Rule(NamedTuple):
+    """Matrices that act on the values at the nodes, which lie inside (-1, 1)."""
+
+    nodes: Any
+    integrals: Any
+    """From -1 to each node."""
+    weights: Any
+    tail: Any
+    """The last Chebyshev coefficients, which show the error."""
+
+
+@lru_cache(maxsize=8)
+def rule(size: int, precision: int | None) -> Rule:
+    """Return the rule in balls of that precision, or in floats."""
+    field = RealBallField(precision or 64)
+    table = [(field.pi() * j / (2 * size)).cos() for j in range(4 * size)]
+    cosines = np.array(table, dtype=object if precision else float)
+    waves = cosines[np.outer(np.arange(size + 1), 2 * np.arange(size) + 1) % (4 * size)]
+    transform = waves[:size] * 2 / size
+    padded = np.concatenate([transform, transform[:2] * 0])
+    degrees = np.arange(1, size + 1).astype(object if precision else float)[:, None]
+    integrated = (padded[:size] - padded[2:]) / (2 * degrees)
+    at_start = np.array([(-1) ** k for k in range(1, size + 1)], dtype=degrees.dtype)[:, None]
+    integrals = _product(integrated.T, waves[1:] - at_start)
+    weights = (integrated * (1 - at_start)).sum(axis=0)
+    return Rule(waves[1], integrals, weights, transform[-TAIL:].T)
+
+
+def _product(left: Any, right: Any) -> Any:
+    if left.dtype != object:
+        return left @ right
+    field = left[0, 0].parent().complex_field()
+    entries = (matrix(field, left.tolist()) * matrix(field, right.tolist())).list()
+    return np.array([entry.real() for entry in entries], dtype=object).reshape(len(left), -1)
+
+
+class Stretch(NamedTuple):
+    start: Expression
+    end: Expression
+    rhs: Sequence[Expression]
+    program: Program
+    """Takes the variables, the time and eps."""
+
+
+def stretches(results: Results, order: int) -> list[Stretch]:
+    """Return the smooth pieces, ready for series through ``order``."""
+    problem = results.problem
+    require_values(results)
+    inputs = [*problem.variables, problem.time, problem.epsilon]
+    found = []
+    for n, piece in enumerate(problem.pieces):
+        rhs = piece.rhs
+        if not _is_regular(piece, problem.epsilon):
+            terms = [results.expanded_terms(i)[n] for i in range(1, order + 1)]
+            rhs = tuple(
+                balanced_sum(term * problem.epsilon**i for i, term in enumerate(component, 1))
+                for component in zip(*terms)
+            )
+        found.append(Stretch(piece.start, piece.end, rhs, Program(rhs, inputs)))
+    return found
+
+
+def require_values(results: Results) -> None:
+    if names := list(map(str, results.problem.parameters)):
+        raise ValueError(
+            f"numbers need a value for each parameter; fix {', '.join(names)} with subs, as in "
+            f"S.subs({names[0]}=1)"
+        )
+
+
+def _is_regular(piece: Piece, eps: Expression) -> bool:
+    """Whether the formula can be evaluated at eps = 0 without cancelling anything first."""
+    try:
+        return not any(component.subs({eps: 0}).is_infinity() for component in piece.rhs)
+    except (ArithmeticError, RuntimeError, ValueError):
+        return False
+
+
+def across(
+    program: Program, arrays: Any, nodes: Rule, start: Any, width: Any, state: State, order: int
+) -> Iterator[tuple[int, int, Any]]:
+    """Yield (order, variable, rates at the nodes), by increasing order. Rates are per half-width."""
+    half = width / 2
+    times = (nodes.nodes + 1) * half + start
+    path = [dict(terms) for terms in state]
+    for i in range(1, order + 1):
+        jets = Jets(arrays, i + 1)
+        inputs = [Jet(jets, terms) for terms in path]
+        for variable, rate in enumerate(program.run(jets, [*inputs, jets.of(times), jets.eps])):
+            if i in rate.terms:
+                values = rate[i] * half
+                values = np.broadcast_to(values, (*values.shape[:-1], len(times)))
+                yield i, variable, values
+                if i < order:
+                    change, before = values @ nodes.integrals, path[variable].get(i)
+                    path[variable][i] = change if before is None else change + before

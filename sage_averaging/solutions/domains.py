@@ -1,0 +1,122 @@
+"""Open boxes in which zeros are wanted, and the zeros that are found."""
+
+from typing import Any, NamedTuple
+
+from sage.rings.infinity import Infinity
+from sage.rings.real_mpfi import RealIntervalField
+from sage.symbolic.ring import SR
+
+from ..errors import brief
+from ..expressions.balls import Balls
+from ..expressions.inputs import entries_of, is_sequence, to_expression
+from ..expressions.signs import compare
+from ..expressions.trees import Expression
+from ..models.problem import Problem
+
+PRECISION = 640
+INTERVALS = RealIntervalField(PRECISION)
+
+
+def enclosure(expression: Expression) -> Any:
+    return INTERVALS(Balls(PRECISION + 32).constant(expression).real())
+
+
+class Coordinate(NamedTuple):
+    interval: Any
+    exact: Expression | None = None
+    algebraic: Any = None
+    """An element of QQ or AA."""
+
+    def __str__(self) -> str:
+        if self.exact is not None and len(text := str(self.exact)) < 40:
+            return text
+        return f"{float(self.interval.center()):.15g}"
+
+
+class Zero(NamedTuple):
+    coordinates: list[Coordinate]
+    is_numerical: bool = False
+
+    def floats(self) -> list[float]:
+        return [float(coordinate.interval.center()) for coordinate in self.coordinates]
+
+    def text(self, variables: tuple[Expression, ...]) -> str:
+        return ", ".join(f"{x} = {value}" for x, value in zip(variables, self.coordinates))
+
+
+class Findings(NamedTuple):
+    simple: list[Zero]
+    left_out: list[str]
+    """Descriptions of the other zeros."""
+
+
+class Domain:
+    """For each variable a lower and an upper bound, where ``None`` is no bound."""
+
+    def __init__(self, problem: Problem, given: Any) -> None:
+        self.variables = problem.variables
+        names = list(map(str, self.variables))
+        if given is not None and not isinstance(given, dict):
+            if len(names) > 1 or not is_sequence(given):
+                raise TypeError(
+                    f"the domain must be like {{{names[0]}: (lo, hi)}}, not {brief(given)}"
+                )
+            given = {names[0]: given}
+        self.bounds: list[list[Any]] = [[None, None] for _ in names]
+        for key, pair in (given or {}).items():
+            if str(key) not in names:
+                raise ValueError(
+                    f"the domain names {key}, but the variables are {', '.join(names)}"
+                )
+            self.bounds[names.index(str(key))] = _bounds(key, pair)
+        self.is_radial = problem.origin is not None and problem.origin.clock is not None
+        if self.is_radial and (
+            self.bounds[0][0] is None or compare(self.bounds[0][0], SR(0)) == -1
+        ):
+            self.bounds[0][0] = SR(0)
+
+    def box(self, reason: str) -> list[list[Expression]]:
+        """Return the bounds, which must all be finite."""
+        if open_ended := [
+            x for x, pair in zip(self.variables, self.bounds) if any(b is None for b in pair)
+        ]:
+            example = ", ".join(f"{x}: (lo, hi)" for x in self.variables)
+            raise ValueError(
+                f"{reason}, so {', '.join(map(str, open_ended))} must be bounded: give "
+                f"domain={{{example}}}"
+            )
+        return self.bounds
+
+    def admits(self, n: int, coordinate: Coordinate) -> bool | None:
+        """Whether the n-th variable may have that value; ``None`` if it is too close to tell."""
+        for bound, side in zip(self.bounds[n], (1, -1)):
+            if bound is None:
+                continue
+            margin = (coordinate.interval - enclosure(bound)) * side
+            if not margin.contains_zero():
+                sign = 1 if margin > 0 else -1
+            elif coordinate.exact is None:
+                return None
+            else:
+                sign = (compare(coordinate.exact, bound) or 0) * side
+            if sign <= 0:
+                return False
+        return True
+
+    def holds(self, zero: Zero) -> bool | None:
+        verdicts = [self.admits(n, c) for n, c in enumerate(zero.coordinates)]
+        return False if False in verdicts else None if None in verdicts else True
+
+
+def _bounds(key: Any, pair: Any) -> list[Any]:
+    if not is_sequence(pair) or len(entries_of(pair)) != 2:
+        raise TypeError(f"the domain of {key} must be a pair (lo, hi), not {brief(repr(pair))}")
+    bounds = []
+    for bound, infinite in zip(entries_of(pair), (-Infinity, Infinity)):
+        is_open = bound is None or str(bound) in (str(infinite), str(float(infinite)))
+        bounds.append(None if is_open else to_expression(bound, f"each bound for {key}"))
+        if not is_open and bounds[-1].variables():
+            raise TypeError(f"each bound for {key} must be a number, not {bound}")
+    if all(bound is not None for bound in bounds) and compare(*bounds) != -1:
+        raise ValueError(f"the domain of {key} is empty: {bounds[0]} is not below {bounds[1]}")
+    return bounds

@@ -1,0 +1,130 @@
+"""Interval arithmetic on a system of equations, with Krawczyk's test for a unique simple zero."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.matrix.constructor import matrix
+from sage.rings.infinity import Infinity
+from sage.rings.real_mpfi import RealIntervalField
+
+from ..expressions.balls import RECIPROCALS, Balls, is_undefined
+from ..expressions.programs import Arithmetic, Program
+from ..expressions.trees import POW, Expression, Node, name_of
+
+Box = list[Any]
+_NATIVE = ("exp", "sin", "cos", "tan", "arctan", "sinh", "cosh", "tanh", "arcsinh")
+_DOMAINS = {"log": (0, Infinity), "arcsin": (-1, 1), "arccos": (-1, 1), "arctanh": (-1, 1)}
+
+
+class OutsideError(ArithmeticError):
+    """A function is not real anywhere in the box."""
+
+
+class Intervals(Arithmetic):
+    """Encloses the values at those points of a box where a function is real."""
+
+    def __init__(self, precision: int) -> None:
+        self.field, self._balls = RealIntervalField(precision), Balls(precision)
+        self._constants: dict[Node, Any] = {}
+        self.was_clipped = False
+
+    def _of_ball(self, ball: Any) -> Any:
+        is_real = ball.real().is_finite() and ball.imag().contains_zero()
+        self.was_clipped |= not is_real
+        return self.field(ball.real()) if is_real else self.field(-Infinity, Infinity)
+
+    def constant(self, expression: Expression) -> Any:
+        if (node := Node(expression)) not in self._constants:
+            self._constants[node] = self._of_ball(self._balls.constant(expression))
+        return self._constants[node]
+
+    def _within(self, value: Any, low: Any, high: Any) -> Any:
+        if value.upper() < low or value.lower() > high:
+            raise OutsideError
+        self.was_clipped |= not low < value.lower() <= value.upper() < high
+        return value if value.is_NaN() else value.intersection(self.field(low, high))
+
+    def power(self, base: Any, exponent: Any) -> Any:
+        if exponent.denominator() > 1:
+            base = self._within(base, 0, Infinity)
+            is_square = exponent.denominator() == 2
+            base = base.sqrt() if is_square else (base.log() / exponent.denominator()).exp()
+        count = int(abs(exponent.numerator()))
+        result = abs(base) ** count if count % 2 == 0 else base**count
+        return ~result if exponent < 0 else result
+
+    def function(self, op: Any, arguments: list[Any]) -> Any:
+        name = name_of(op)
+        if is_undefined(op):
+            raise ValueError(f"the function {op} is undefined, so its zeros cannot be found")
+        if op is POW:
+            return (self._within(arguments[0], 0, Infinity).log() * arguments[1]).exp()
+        if name in RECIPROCALS:
+            return ~getattr(arguments[0], RECIPROCALS[name])()
+        if name in _DOMAINS:
+            return getattr(self._within(arguments[0], *_DOMAINS[name]), name)()
+        if name in _NATIVE:
+            return getattr(arguments[0], name)()
+        return self._of_ball(self._balls.function(op, list(map(self._balls.field, arguments))))
+
+
+def may_vanish(value: Any) -> bool:
+    return bool(value.is_NaN() or value.contains_zero())
+
+
+class Equations:
+    def __init__(self, functions: Sequence[Expression], variables: Sequence[Expression]) -> None:
+        self._values = Program(functions, variables)
+        self._jacobian = Program([f.diff(x) for f in functions for x in variables], variables)
+
+    def excludes(self, intervals: Intervals, box: Box) -> bool:
+        """Whether the plain enclosure shows that there is no zero in the box."""
+        try:
+            return not all(map(may_vanish, self._values.run(intervals, box)))
+        except OutsideError:
+            return True
+
+    def contracted(self, intervals: Intervals, box: Box) -> Box | None:
+        """Return a box that holds all zeros in ``box``, or ``None`` if there are none.
+
+        If it lies in the interior of ``box``, there is exactly one zero, and that is simple.
+        """
+        field, n = intervals.field, len(box)
+        centre = [field(side.center()) for side in box]
+        intervals.was_clipped = False
+        try:
+            values = self._values.run(intervals, centre)
+            entries = self._jacobian.run(intervals, box)
+            self._values.run(intervals, box)
+        except OutsideError:
+            return box
+        if intervals.was_clipped or not all(e.magnitude() < Infinity for e in values + entries):
+            return box
+        rows = [entries[i * n : i * n + n] for i in range(n)]
+        offsets = [side - middle for side, middle in zip(box, centre)]
+        if not all(may_vanish(value + _dot(row, offsets)) for value, row in zip(values, rows)):
+            return None
+        try:
+            inverse = ~matrix([[entry.center() for entry in row] for row in rows])
+        except ZeroDivisionError:
+            return box
+        new = []
+        for i, weights in enumerate(inverse.rows()):
+            scale = list(map(field, weights))
+            defect = [int(i == j) - _dot(scale, column) for j, column in enumerate(zip(*rows))]
+            new.append(centre[i] - _dot(scale, values) + _dot(defect, offsets))
+        if any(side.is_NaN() for side in new):
+            return box
+        return new if all(a.overlaps(b) for a, b in zip(new, box)) else None
+
+
+def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
+    return sum(a * b for a, b in zip(left, right))
+
+
+def is_inside(inner: Box, outer: Box) -> bool:
+    return all(b.lower() < a.lower() and a.upper() < b.upper() for a, b in zip(inner, outer))
+
+
+def widened(box: Box, margins: Sequence[Any]) -> Box:
+    return [side + side.parent()(-margin, margin) for side, margin in zip(box, margins)]

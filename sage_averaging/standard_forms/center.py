@@ -1,0 +1,139 @@
+"""A perturbed linear centre, in polar or cylindrical coordinates with the angle as the time."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import Any
+
+from sage.symbolic.constants import pi
+from sage.symbolic.ring import SR
+
+from ..errors import NotInStandardFormError, brief
+from ..expressions.balls import is_provably_not_real
+from ..expressions.inputs import to_field, to_symbol, to_variables
+from ..expressions.signs import with_positive_factors_out
+from ..expressions.switching import check_smooth
+from ..expressions.tower import is_zero, tidy
+from ..expressions.trees import (
+    Expression,
+    balanced_sum,
+    depends_on,
+    fresh_symbol,
+    summands_of,
+    symbols_of,
+)
+from ..models.problem import Origin, Problem, one_formula
+from ..models.statements import ring_for
+from .linear_algebra import Matrix, applied, identity, inverse, jacobian, trace
+from .linear_part import Rotation, rotations_of, split_at_zero
+from .names import chosen_names, ring_names
+
+
+def from_center(
+    field: Any, variables: Any, epsilon: Any, rescale: bool, names: Any, base_ring: Any
+) -> Problem:
+    eps = to_symbol(epsilon, "the small parameter")
+    old = to_variables(variables, **{"small parameter": eps})
+    ring = ring_for(base_ring, [field], [*old, eps])
+    components = to_field(field, old, "the field")
+    if len(old) < 2:
+        raise ValueError("a centre needs at least two variables")
+    if rescale:
+        components = tuple(_rescaled(component, old, eps) for component in components)
+    unperturbed, perturbation = split_at_zero(components, eps)
+    matrix = _linear_part(unperturbed, old, eps)
+    rotation = _the_rotation(matrix)
+    basis, further = _basis(matrix, rotation)
+    taken = [*symbols_of([*components, *old, eps]), *ring_names(ring)]
+    (r, *others), angle = _names(names, [old[n] for n in further], taken, old)
+
+    cosine, sine = angle.cos(), angle.sin()
+    coordinates = [r * a + b for a, b in zip(*_parts(basis, [cosine, sine], others))]
+    frequency = rotation.frequency
+    positive = {str(r), *(map(str, frequency.variables()) if frequency.is_symbol() else ())}
+    moved = [
+        with_positive_factors_out(component.subs(dict(zip(old, coordinates))), positive)
+        for component in perturbation
+    ]
+    check_smooth(moved, [r, *others], angle, eps)
+    p, q, *rates = applied(inverse(basis), moved)
+    speed = frequency + (q * cosine - p * sine) / r
+    rhs = tuple(rate / speed for rate in [p * cosine + q * sine, *rates])
+    new = (r, *others)
+    origin = Origin(old, tuple(map(tidy, coordinates)), 1 / speed, (frequency,))
+    given = one_formula(rhs, new, angle, eps, 2 * pi)
+    return Problem(new, angle, eps, given, True, len(new) == 1, ring, origin).checked()
+
+
+def _rescaled(component: Expression, old: Sequence[Expression], eps: Expression) -> Expression:
+    scaled = with_positive_factors_out(component.subs({x: eps * x for x in old}), {str(eps)})
+    return balanced_sum(term / eps for term in summands_of(scaled))
+
+
+def _linear_part(field: list[Expression], old: Sequence[Expression], eps: Expression) -> Matrix:
+    matrix = jacobian(field, old)
+    for component, row, linear in zip(field, matrix, applied(matrix, old)):
+        if any(depends_on(entry, old) for entry in row) or not is_zero(component - linear):
+            raise NotInStandardFormError(
+                f"at {eps} = 0 the component {brief(component)} is not linear and homogeneous. Move "
+                "the equilibrium to the origin, and use rescale=True for small orbits around it; "
+                "for a nonlinear centre, give its flow to PeriodicSystem.from_flow"
+            )
+        if any(map(is_provably_not_real, row)):
+            raise NotInStandardFormError(
+                f"the linear part {brief(component)} is not real; use PeriodicSystem.from_flow"
+            )
+    return matrix
+
+
+def _the_rotation(matrix: Matrix) -> Rotation:
+    turning = [r for r in rotations_of(matrix) if not r.frequency.is_trivial_zero()]
+    if len(turning) != 1 or not is_zero(trace(turning[0].projector) - 2):
+        raise NotInStandardFormError(
+            f"the linear part {brief(matrix)} must rotate in exactly one plane; for none or several, "
+            "use PeriodicSystem.from_flow"
+        )
+    return turning[0]
+
+
+def _basis(matrix: Matrix, rotation: Rotation) -> tuple[Matrix, list[int]]:
+    """Return columns v, A v/w and a basis of the kernel, and the variables that measure the kernel.
+
+    The first two variables that see the plane of rotation are 1 and 0 on v.
+    """
+    size, projector = len(matrix), rotation.projector
+
+    def minor(i: int, j: int) -> Matrix:
+        return [[projector[m][n] for n in (i, j)] for m in (i, j)]
+
+    i, j = next(
+        (i, j)
+        for i, j in combinations(range(size), 2)
+        if not is_zero(projector[i][i] * projector[j][j] - projector[i][j] * projector[j][i])
+    )
+    weights = [row[0] for row in inverse(minor(i, j))]
+    v = [tidy(e) for e in applied([[row[i], row[j]] for row in projector], weights)]
+    columns = [v, [tidy(e / rotation.frequency) for e in applied(matrix, v)]]
+    further = [n for n in range(size) if n not in (i, j)]
+    if further:
+        kernel = [[identity(size)[m][n] - projector[m][n] for n in further] for m in range(size)]
+        for weights in zip(*inverse([kernel[m] for m in further])):
+            columns.append([tidy(e) for e in applied(kernel, weights)])
+    return [list(row) for row in zip(*columns)], further
+
+
+def _parts(
+    basis: Matrix, wave: list[Expression], others: list[Expression]
+) -> tuple[list[Expression], list[Expression]]:
+    return applied(basis, wave), applied(basis, [SR.zero(), SR.zero(), *others])
+
+
+def _names(
+    names: Any, further: list[Expression], taken: list[Any], old: Sequence[Expression]
+) -> tuple[list[Expression], Expression]:
+    """Return the new variables and the angle."""
+    count = 1 + len(further)
+    if names is None:
+        new = [fresh_symbol("r", taken), *further]
+    else:
+        new = chosen_names(names, (count, count + 1), taken, old)
+    return new[:count], new[count] if len(new) > count else fresh_symbol("theta", [*taken, *new])

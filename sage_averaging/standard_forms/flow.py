@@ -1,0 +1,120 @@
+"""Variation of constants: a system whose unperturbed orbits are all periodic."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sage.symbolic.ring import SR
+
+from ..errors import NoClosedFormError, NotInStandardFormError, NotPeriodicError, brief
+from ..expressions.inputs import is_sequence, to_field
+from ..expressions.periods import find_period
+from ..expressions.switching import Piece, check_smooth, has_switches
+from ..expressions.tower import is_zero, tidy
+from ..expressions.trees import Expression, depends_on
+from ..models.problem import Origin, Problem, one_formula
+from ..models.results import Results
+from ..models.statements import ring_for, stated_period, symbols_for
+from .linear_algebra import Matrix, applied, combination, inverse, jacobian, product
+from .linear_part import rotations_of, split_at_zero
+
+
+def from_flow(
+    field: Any, variables: Any, time: Any, epsilon: Any, flow: Any, period: Any, base_ring: Any
+) -> Problem:
+    variables, time, eps = symbols_for(variables, time, epsilon)
+    ring = ring_for(base_ring, [field], [*variables, eps])
+    components = to_field(field, variables, "the field", time)
+    check_smooth(components, variables, time, eps)
+    unperturbed, perturbation = split_at_zero(components, eps)
+    frequencies: list[Expression] = []
+    if flow is None:
+        orbit, backwards, frequencies = _affine_flow(unperturbed, variables, time, eps)
+    else:
+        orbit = list(to_field(flow, variables, "the flow", time))
+        check_smooth(orbit, variables, time, eps)
+        _check_flow(orbit, unperturbed, variables, time, eps)
+        backwards = inverse(jacobian(orbit, variables))
+    along = dict(zip(variables, orbit))
+    rhs = tuple(applied(backwards, [component.subs(along) for component in perturbation]))
+    period = find_period([*orbit, *components], time, [*variables, eps], stated_period(period))
+    origin = Origin(variables, tuple(orbit), None, tuple(frequencies))
+    given = (Piece(SR.zero(), period, rhs),)
+    return Problem(
+        variables, time, eps, given, True, not is_sequence(field), ring, origin
+    ).checked()
+
+
+def _check_flow(
+    orbit: list[Expression],
+    field: list[Expression],
+    variables: Sequence[Expression],
+    time: Expression,
+    eps: Expression,
+) -> None:
+    if has_switches(orbit, time) or any(component.has(eps) for component in orbit):
+        raise ValueError(f"the flow must be smooth in {time} and free of {eps}")
+    for x, path, rate in zip(variables, orbit, field):
+        if not is_zero(path.subs({time: 0}) - x):
+            raise ValueError(
+                f"the flow must start at the variables, but {brief(path)} is not {x} at {time} = 0"
+            )
+        if not is_zero(path.diff(time) - rate.subs(dict(zip(variables, orbit)))):
+            raise ValueError(
+                f"the flow does not solve the system at {eps} = 0: the derivative of {brief(path)} "
+                f"is not {brief(rate)} along it"
+            )
+
+
+def _affine_flow(
+    field: list[Expression], variables: tuple[Expression, ...], time: Expression, eps: Expression
+) -> tuple[list[Expression], Matrix, list[Expression]]:
+    """Return the flow, the inverse of its Jacobian, and its frequencies."""
+    matrix = jacobian(field, variables)
+    for component, row in zip(field, matrix):
+        if any(depends_on(entry, [*variables, time]) for entry in row):
+            raise NotInStandardFormError(
+                f"at {eps} = 0 the component {brief(component)} is not affine with constant "
+                "coefficients, so its flow is not found automatically; give it as flow="
+            )
+    rotations = rotations_of(matrix)
+
+    def exponential(t: Expression) -> Matrix:
+        terms = []
+        for w, projector in rotations:
+            terms.append(((w * t).cos(), projector))
+            if not w.is_trivial_zero():
+                terms.append(((w * t).sin() / w, product(matrix, projector)))
+        return combination(*terms)
+
+    forcing = [tidy(a - b) for a, b in zip(field, applied(matrix, variables))]
+    backwards, start = exponential(-time), list(variables)
+    if not all(term.is_trivial_zero() for term in forcing):
+        drift = _periodic_integral(applied(backwards, forcing), forcing, variables, time, eps)
+        start = [x + shift for x, shift in zip(variables, drift)]
+    orbit = [tidy(component) for component in applied(exponential(time), start)]
+    return orbit, backwards, [w for w, _ in rotations if w.variables()]
+
+
+def _periodic_integral(
+    rates: list[Expression],
+    forcing: list[Expression],
+    variables: tuple[Expression, ...],
+    time: Expression,
+    eps: Expression,
+) -> list[Expression]:
+    """Return the integral from 0, which is y_1 of the system x' = eps rates."""
+    find_period(forcing, time, variables, None)
+    given = one_formula(tuple(eps * rate for rate in rates), variables, time, eps, None)
+    results = Results(Problem(variables, time, eps, given, True, False, None))
+    if has_switches(forcing, time) or results.model(1).open_order == 1:
+        raise NoClosedFormError(
+            f"the forcing {brief(forcing)} at {eps} = 0 is not a trigonometric polynomial, so the "
+            "unperturbed flow is not found automatically; give it as flow=, or multiply the "
+            f"forcing by {eps}"
+        )
+    if not results.vanishes(1):
+        raise NotPeriodicError(
+            f"the forcing {brief(forcing)} is in resonance at {eps} = 0, so the unperturbed orbits "
+            f"have secular terms and are not periodic; multiply the resonant forcing by {eps}"
+        )
+    return list(results.in_time(1, lambda averaging: averaging.solution_term(1)))

@@ -1,0 +1,129 @@
+"""The unperturbed part of a field, and the rotations of a linear one."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import NamedTuple
+
+from sage.rings.complex_mpfr import ComplexField
+from sage.rings.rational_field import QQ
+from sage.symbolic.ring import SR
+
+from ..errors import NotInStandardFormError, NotPeriodicError, brief
+from ..expressions.balls import Balls, is_provably_not_real, sampled
+from ..expressions.expansion import series_of
+from ..expressions.signs import definite_sign, factored
+from ..expressions.tower import Tower, is_zero, tidy, with_tower
+from ..expressions.trees import Expression, balanced_sum, rational_value, summands_of, symbols_of
+from .linear_algebra import Matrix, characteristic, combination, identity, product, trace, vanishes
+
+
+def split_at_zero(
+    field: Sequence[Expression], eps: Expression
+) -> tuple[list[Expression], list[Expression]]:
+    """Return the field at eps = 0, and the rest, which is kept as it was typed."""
+    unperturbed, rest = [], []
+    for component in field:
+        terms = summands_of(component)
+        moving = balanced_sum(term for term in terms if term.has(eps))
+        at_zero = _at_zero(moving, eps)
+        unperturbed.append(balanced_sum(term for term in terms if not term.has(eps)) + at_zero)
+        rest.append(moving - at_zero)
+    return unperturbed, rest
+
+
+def _at_zero(expression: Expression, eps: Expression) -> Expression:
+    def limit(tower: Tower) -> Expression:
+        (terms,) = series_of(tower, [expression], eps, 0)
+        if min(terms, default=0) < 0:
+            term = tower.expression(terms[min(terms)]) * eps ** min(terms)
+            raise NotInStandardFormError(
+                f"the term {brief(term)} is not smooth in {eps} at {eps} = 0; with rescale=True, "
+                "the origin must be an equilibrium"
+            )
+        return tower.expression(terms.get(0, tower.polynomials.zero))
+
+    return with_tower([expression, eps], limit)
+
+
+class Rotation(NamedTuple):
+    frequency: Expression
+    projector: Matrix
+    """Onto the space in which the square of the matrix is minus the frequency squared."""
+
+
+def rotations_of(matrix: Matrix) -> list[Rotation]:
+    """Return the rotations of x' = matrix x, frequency 0 included, if all orbits are periodic."""
+    unit, square = identity(len(matrix)), product(matrix, matrix)
+    if vanishes(matrix):
+        return [Rotation(SR.zero(), unit)]
+    total = -trace(square)
+    if is_zero(total) or definite_sign(total) == -1 or is_provably_not_real(total):
+        raise _refusal(matrix)
+    # If the frequencies are commensurate, this matrix has rational eigenvalues.
+    scaled = combination((-1 / total, square))
+    coefficients = [rational_value(tidy(c)) for c in characteristic(scaled)[0]]
+    roots = [] if None in coefficients else QQ["x"](coefficients[::-1]).roots()
+    shares = sorted(share for share, _ in roots)
+    moving = [share for share in shares if share]
+    if sum(count for _, count in roots) < len(matrix) or shares[0] < 0:
+        raise _refusal(matrix)
+    if not all((share / moving[0]).is_square() for share in moving):
+        raise _refusal(matrix)
+    lowest, found = _square_root(tidy(total * moving[0])), []
+    for share in shares:
+        projector = unit
+        for other in (other for other in shares if other != share):
+            factor = combination((~(share - other), scaled), (other / (other - share), unit))
+            projector = product(projector, factor)
+        killer = combination((1, scaled), (-share, unit)) if share else matrix
+        if not vanishes(product(killer, projector)):
+            raise _refusal(matrix)
+        found.append(Rotation(tidy(lowest * (share / moving[0]).sqrt()), projector))
+    return found
+
+
+def _square_root(square: Expression) -> Expression:
+    """Return a root that is positive if the symbols are: w for w^2."""
+    outside, inside = [SR.one()], [SR.one()]
+    for factor, power in factored(square):
+        sign = definite_sign(factor) if factor.variables() else None
+        half = int(power / 2) if sign or (factor.variables() and power % 2 == 0) else 0
+        outside.append((factor * (sign or 1)) ** half)
+        inside.append(factor ** (power - 2 * half))
+    return tidy(prod(outside) * prod(inside).sqrt())
+
+
+def _refusal(matrix: Matrix) -> ValueError:
+    """Say why the orbits are not all periodic."""
+    coefficients = [tidy(c) for c in characteristic(matrix)[0]]
+    symbols = ", ".join(map(str, symbols_of(coefficients)))
+    rows = brief([list(row) for row in matrix])
+    values = next(sampled(coefficients)) if symbols else map(Balls(128).constant, coefficients)
+    polynomial = ComplexField(128)["x"]([value.mid() for value in values][::-1])
+    roots = polynomial.roots(multiplicities=False)
+    size = max(map(abs, roots))
+    growing = [root for root in roots if abs(root.real()) > size * 1e-5]
+    if growing:
+        rates = [root.real() for root in growing]
+        is_spiral = any(abs(root.imag()) > size * 1e-5 for root in growing)
+        kind = "focus" if is_spiral else "saddle" if min(rates) < 0 < max(rates) else "node"
+        return NotInStandardFormError(
+            f"the linear part {rows} is a {kind}{f' for some values of {symbols}' if symbols else ''}"
+            ", not a centre: it has eigenvalues off the imaginary axis. Multiply damping by eps"
+        )
+    frequencies = [abs(root) for root in roots if abs(root) > size * 1e-5]
+    ratios = [frequency / frequencies[0] for frequency in frequencies]
+    if any(abs(ratio.nearby_rational(max_denominator=200) - ratio) > 1e-8 for ratio in ratios):
+        if symbols:
+            return NotPeriodicError(
+                f"it cannot be decided whether the frequencies of the linear part {rows} are "
+                f"commensurate; give {symbols} a value first"
+            )
+        return NotPeriodicError(
+            f"the frequencies of the linear part {rows} are incommensurate; if they are close to a "
+            "rational ratio, write the difference as a detuning of order eps"
+        )
+    return NotInStandardFormError(
+        f"the linear part {rows} has a nilpotent part, so its orbits grow with time (a secular "
+        "resonance); rescale the variables so that the nilpotent part is of order eps"
+    )

@@ -1,0 +1,49 @@
+"""Text and LaTeX for the objects that users hold."""
+
+from collections.abc import Sequence
+
+from sage.misc.latex import latex
+
+from .errors import brief
+from .expressions.trees import Expression
+from .models.problem import Problem
+
+_LONGEST_LINE = 400
+
+
+class Typeset:
+    """Makes Jupyter show ``_latex_`` as mathematics."""
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {latex(self)}$"
+
+
+def latex_equations(variables: Sequence[Expression], time: Expression, sides: list[str]) -> str:
+    rows = [rf"\frac{{d {latex(x)}}}{{d {latex(time)}}} &= {s}" for x, s in zip(variables, sides)]
+    return r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
+
+
+def problem_text(problem: Problem) -> str:
+    ring = "" if problem.base is None else f" over {problem.base.ring}"
+    lines = [f"Periodic system with period {problem.period} in {problem.time}{ring}:"]
+    for start, end, rhs in problem.given:
+        when = "" if problem.is_one_formula else f"  for {start} < {problem.time} < {end}"
+        lines += [
+            f"  {x}' = {brief(e, _LONGEST_LINE)}{when}" for x, e in zip(problem.variables, rhs)
+        ]
+    return "\n".join(lines)
+
+
+def problem_latex(problem: Problem) -> str:
+    def side(component: int) -> str:
+        if problem.is_one_formula:
+            return str(latex(problem.given[0].rhs[component]))
+        cases = [
+            f"{latex(rhs[component])} & {latex(start)} < {latex(problem.time)} < {latex(end)}"
+            for start, end, rhs in problem.given
+        ]
+        return r"\begin{cases}" + r" \\ ".join(cases) + r"\end{cases}"
+
+    sides = [side(component) for component in range(len(problem.variables))]
+    equations = latex_equations(problem.variables, problem.time, sides)
+    return rf"{equations} \qquad \left(\text{{period }} {latex(problem.period)}\right)"
