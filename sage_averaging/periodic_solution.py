@@ -145,7 +145,7 @@ class PeriodicSolution(SageObject, Typeset):
             sage: S = PeriodicSystem(eps*(exp(x*sin(t)) - 2), x, t, eps)
             sage: [solution] = S.periodic_solutions(1, domain={x: (0, 3)})
             sage: solution.is_numerical(), round(solution.zero(), 8)
-            (True, 1.80789665)
+            (True, 1.80789675)
         """
         return self._zero.is_numerical
 
@@ -230,7 +230,7 @@ class PeriodicSolution(SageObject, Typeset):
             sage: from sage_averaging import examples
             sage: [cycle] = examples.van_der_pol().periodic_solutions(1)
             sage: round(cycle.refine(1/5), 9), round(cycle.initial_condition(8).subs(eps=0.2), 9)
-            (2.000413680, 2.000413680)
+            (2.000413679, 2.000413679)
         """
         from .numerics.newton import fixed_point
         from .numerics.true_flow import TrueFlow

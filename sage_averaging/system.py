@@ -418,9 +418,9 @@ class PeriodicSystem(SageObject, Typeset, Invariants):
             sage: t, x, eps = var('t x eps')
             sage: S = PeriodicSystem(eps*exp(x*sin(t)), x, t, eps)
             sage: S.melnikov_value(1, 1/2, prec=100)
-            6.6820630894717088822837227306
+            6.6820630894717048657880346730
             sage: (2*pi*bessel_I(0, 1/2)).n(100)
-            6.6820630894717088822837227306
+            6.6820630894717048657880346730
         """
         from .numerics.values import value_at
 

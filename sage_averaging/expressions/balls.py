@@ -67,6 +67,8 @@ class Balls(Arithmetic):
         try:
             if name in RECIPROCALS:
                 return ~getattr(arguments[0], RECIPROCALS[name])()
+            if name.startswith("bessel_"):
+                return getattr(arguments[1], name)(arguments[0])
             if name in _STEPS:
                 return self._step(name, arguments)
             value = op(*arguments)

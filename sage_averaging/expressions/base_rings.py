@@ -4,6 +4,7 @@ from typing import Any
 
 from sage.categories.commutative_rings import CommutativeRings
 from sage.rings.integer_ring import ZZ
+from sage.rings.number_field.order import Order
 from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
@@ -22,8 +23,7 @@ def _with_fractions(ring: Any) -> Any:
     if ring is ZZ:
         return QQ
     if constants_of(ring) is not ZZ:
-        is_order = hasattr(ring, "number_field") and not ring.is_field()
-        return ring.number_field() if is_order else ring
+        return ring.number_field() if isinstance(ring, Order) else ring
     kind, _, below = layers_of(ring)[0]
     if kind == "fractions":
         return _with_fractions(below).fraction_field()

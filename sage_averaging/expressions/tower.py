@@ -149,7 +149,7 @@ class Tower(Exponentials):
         meaning = SR(op(*operands))
         if meaning.is_infinity() or str(meaning) == "NaN":
             raise ZeroDivisionError(f"{op} is infinite at {operands}")
-        if meaning.operator() != op:
+        if repr(meaning.operator()) != repr(op):  # derivatives have no ==
             return self.read(meaning)
         is_free = is_undefined(op) and all(operand.is_symbol() for operand in operands)
         return self._opaque_generator(meaning, not is_free)

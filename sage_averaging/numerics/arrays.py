@@ -18,11 +18,10 @@ def _check_defined(op: Any) -> None:
 
 def has_complex_numbers(expression: Expression) -> bool:
     if expression.is_numeric():
-        number = expression.pyobject()
-        return rational_value(expression) is None and bool(number.imag())
+        return rational_value(expression) is None and bool(Balls(64).constant(expression).imag())
     if expression.operator() is POW and not expression.variables():
         return not Balls(64).constant(expression).imag().is_zero()
-    return expression is IMAGINARY_UNIT or any(map(has_complex_numbers, expression.operands()))
+    return any(map(has_complex_numbers, expression.operands()))
 
 
 class BallArrays(Arithmetic):

@@ -52,8 +52,8 @@ def value_at(results: Results, kind: str, order: int, point: Any, prec: Any) -> 
         lacking = [_bits_lacking(ball, prec) for ball in balls]
         # A value that stays within its error of zero while the error shrinks is taken to be zero.
         is_settled = bits >= 2 * prec + 40
-        error = max(abs(ball - ball.mid()).upper() for ball in balls)
-        if is_settled and error <= max(size, 1) >> (prec + 8):
+        error = max(ball.rad() for ball in balls)
+        if is_settled and error <= (size + 1) >> (prec + 8):
             lacking = [0 if ball.contains_zero() else n for ball, n in zip(balls, lacking)]
         if not any(lacking):
             break

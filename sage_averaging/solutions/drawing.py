@@ -21,7 +21,11 @@ def curve(xs: Any, ys: Any, **style: Any) -> Any:
 def finished(graphics: Any, labels: list[str], options: dict[str, Any], **defaults: Any) -> Any:
     """Label the axes, and attach options for ``show``, where the user's come last."""
     graphics.axes_labels(labels)
-    graphics.set_legend_options(back_color="white", shadow=False, font_size=9, handlelength=2.5)
     layout = {"frame": True, "axes": False, "axes_labels_size": 1.2, "figsize": (6, 4)}
-    graphics._set_extra_kwds(layout | {"axes_labels": labels} | defaults | options)
+    layout |= {"axes_labels": labels} | defaults | options
+    legend = {"back_color": "white", "shadow": False, "font_size": 9, "handlelength": 2.5}
+    for name in [name for name in layout if name.startswith("legend_")]:
+        legend[name.removeprefix("legend_")] = layout.pop(name)
+    graphics.set_legend_options(**legend)
+    graphics._set_extra_kwds(layout)
     return graphics

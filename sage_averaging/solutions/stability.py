@@ -4,7 +4,7 @@ from functools import cache
 
 from sage.symbolic.ring import SR
 
-from ..expressions.jets import Jet
+from ..expressions.jets import Jet, Jets
 from .local_series import Local, characteristic
 
 
@@ -41,8 +41,11 @@ def _signs(local: Local, matrix: list[list[Jet]]) -> list[int | None]:
 
     None of them is negative unless an eigenvalue has a positive real part.
     """
-    coefficients, size = characteristic(matrix)[0], len(matrix)
-    zero = Jet(matrix[0][0].jets, {})
+    # A product of small entries is known to a higher order than the entries are.
+    size, narrow = len(matrix), matrix[0][0].jets
+    jets = Jets(narrow.scalars, narrow.cap * size**2)
+    coefficients = characteristic([[Jet(jets, e.terms, e.end) for e in row] for row in matrix])[0]
+    zero = Jet(jets, {})
 
     @cache
     def minor(columns: tuple[int, ...]) -> Jet:

@@ -1,0 +1,1 @@
+import sage_averaging  # noqa: F401  (initialises Sage before any test imports from it)
