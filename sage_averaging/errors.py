@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import FrameType
 
 
@@ -89,6 +91,14 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+@contextmanager
+def isolating_roots() -> Iterator[None]:
+    """Hide the warning that SageMath 9.5 causes in Python 3.10 whenever it isolates real roots."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "non-integer arguments to randrange")
+        yield
 
 
 def brief(thing: object, width: int = 160) -> str:

@@ -170,7 +170,7 @@ def test_a_shorter_stated_period():
         (eps * conjugate(x), NotInStandardFormError, "conjugate"),
         (eps / (sin(x) ** 2 + cos(x) ** 2 - 1), ZeroDivisionError, "zero"),
         (eps * (x + a + cos(t)) ** 10**6, SizeLimitError, "max_expansion"),
-        (eps * cos(t) ** 10**6, SizeLimitError, "max_expansion"),
+        (eps * cos(t) ** 30000, SizeLimitError, "max_expansion"),
         ("eps*x", TypeError, "no quotes"),
         (lambda s: s, TypeError, "symbolic expression"),
         (None, TypeError, "symbolic expression"),

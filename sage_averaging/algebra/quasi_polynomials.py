@@ -287,6 +287,18 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         """
         return self.base_ring().characteristic()
 
+    def is_field(self, proof: bool = True) -> bool:
+        """
+        Return ``False``, since t has no inverse.
+
+        EXAMPLES::
+
+            sage: from sage_averaging import QuasiPolynomialRing
+            sage: QuasiPolynomialRing(QQ).is_field()
+            False
+        """
+        return False
+
     def gen(self, index: int = 0) -> QuasiPolynomial:
         """
         Return the time.

@@ -9,7 +9,7 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..errors import brief
+from ..errors import brief, isolating_roots
 from .balls import Balls
 from .inputs import Conversion, to_expression
 from .ring_layers import constants_of, is_embedded, layers_of, moduli_of
@@ -100,6 +100,7 @@ class BaseRing:
         except _FAILURES:
             return None
 
+    @isolating_roots()
     def _algebraic(self, value: Any) -> Any:
         for layer in self.layers:
             if layer.kind == "number field" and is_embedded(layer.ring):

@@ -11,7 +11,7 @@ from sage.rings.rational_field import QQ
 from ..algebra.backends import polynomials_over
 from ..algebra.coefficients import Coefficients, Generator
 from ..algebra.polynomials import Poly
-from ..errors import brief
+from ..errors import SizeLimitError, brief
 from ..size_limits import check_expansion
 from .balls import is_provably_nonzero
 from .formula import Formula, formula_of
@@ -149,7 +149,13 @@ class Generators(Arithmetic):
             terms = min(box, comb(exponent + len(sizes) - 1, exponent)) if sizes else 0
             bits = exponent * int(16 * log2(int(sum(sizes)) or 1)) // 16
             check_expansion(terms * (2 + bits // 64), source)
-        return p**exponent
+        try:
+            return p**exponent
+        except OverflowError:
+            raise SizeLimitError(
+                f"the exponents in {brief(source)} are too large for Sage's own polynomials; "
+                "install python-flint"
+            ) from None
 
     def inverse(self, p: Poly) -> Poly:
         ring = self.polynomials

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sage.functions.log import log
 from sage.misc.latex import latex
 from sage.rings.rational_field import QQ
 from sage.symbolic.constants import constants_name_table
@@ -47,7 +48,9 @@ def _plain_operator(op: Any) -> Plain:
         default = str(latex(function_factory(op.name(), op.number_of_arguments())))
         shown = None if str(latex(op)) == default else str(latex(op))
         return "undefined", op.name(), int(op.number_of_arguments()), shown
-    if not is_undefined(op) and symbol_table["functions"].get(name_of(op)) == op:
+    if not is_undefined(op) and (
+        name_of(op) == "log" or symbol_table["functions"].get(name_of(op)) == op
+    ):
         return "function", op.name()
     return "object", op
 
@@ -59,7 +62,7 @@ def expression_from(plain: Plain) -> Expression:
     if kind == "symbol":
         # A symbol that the user already has keeps the LaTeX name that it has.
         is_new = first not in SR.symbols
-        return SR.symbol(first, latex_name=_unbraced(rest[0])) if is_new else SR.symbol(first)
+        return SR.symbol(first, latex_name=rest[0]) if is_new else SR.symbol(first)
     if kind == "constant":
         return SR(constants_name_table[first])
     if kind == "gaussian":
@@ -70,11 +73,6 @@ def expression_from(plain: Plain) -> Expression:
     return balanced_sum(operands) if first == "+" else SR(_operator_from(first)(*operands))
 
 
-def _unbraced(name: str) -> str | None:
-    """Sage puts braces round a LaTeX name that was given, and none round a default one."""
-    return name[1:-1] if name.startswith("{") and name.endswith("}") else None
-
-
 def _operator_from(plain: Plain) -> Any:
     if isinstance(plain, str):
         return _ARITHMETIC[plain]
@@ -83,7 +81,9 @@ def _operator_from(plain: Plain) -> Any:
         return FDerivativeOperator(_operator_from(first), rest[0])
     if kind == "undefined":
         return function_factory(first, rest[0], rest[1])
-    return first if kind == "object" else symbol_table["functions"][first]
+    if kind == "object":
+        return first
+    return log if first == "log" else symbol_table["functions"][first]
 
 
 def plain_formula(formula: Formula) -> Plain:

@@ -8,6 +8,7 @@ from sage.rings.real_mpfr import RealField
 from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
+from ..errors import isolating_roots
 from .algebraic_numbers import algebraic_expression
 from .balls import Balls
 from .formula import Formula
@@ -22,6 +23,7 @@ class NoExactZerosError(Exception):
     """The text says why."""
 
 
+@isolating_roots()
 def zeros_around(
     function: Expression, time: Expression, start: Expression, end: Expression
 ) -> list[Expression]:

@@ -11,6 +11,7 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import Poly
+from ..errors import isolating_roots
 from .algebraic_numbers import algebraic_expression, prime_factors
 from .balls import is_undefined
 from .exponentials import Exponentials
@@ -199,6 +200,7 @@ class Tower(Exponentials):
         return False
 
 
+@isolating_roots()
 def with_tower(expressions: Iterable[Expression], work: Callable[[Tower], Result]) -> Result:
     """Run ``work`` on a tower over the symbols of ``expressions``, again if the plan changes."""
     symbols, plan = symbols_of(expressions), Plan()

@@ -5,7 +5,7 @@ from math import prod
 
 from sage.symbolic.ring import SR
 
-from ..errors import DegenerateZeroWarning, NoClosedFormError, warn
+from ..errors import DegenerateZeroWarning, NoClosedFormError, isolating_roots, warn
 from ..expressions.signs import definite_sign, factored
 from ..expressions.trees import Expression, depends_on, symbols_of, without
 from ..models.results import Results
@@ -38,6 +38,7 @@ def _lexicographic(first: Zero, second: Zero) -> int:
     return 0
 
 
+@isolating_roots()
 def _search(results: Results, max_order: int, domain: Domain) -> tuple[int, Findings]:
     numerical = None
     for order in range(1, max_order + 1):
