@@ -12,16 +12,14 @@ from sage.rings.real_mpfr import RR
 from sage.structure.sage_object import SageObject
 from sage.symbolic.constants import pi
 
-from .expressions.plain_expressions import expression_from, plain_expression
-from .expressions.plain_rings import element_from, plain_element
 from .expressions.tower import tidy
 from .expressions.trees import Expression
 from .models.results import Results
 from .numerics.values import real_number
 from .size_limits import checked_order
-from .solutions.domains import INTERVALS, Coordinate, Domain, Zero
-from .solutions.exact_zeros import algebraic_coordinate
+from .solutions.domains import Domain, Zero
 from .solutions.local_series import at_zero
+from .solutions.plain_zeros import plain_zero, zero_from
 from .solutions.stability import stability
 from .solutions.zeros import simple_zeros
 from .typesetting import Typeset
@@ -49,30 +47,10 @@ class PeriodicSolution(SageObject, Typeset):
         return results
 
     def __getstate__(self) -> dict[str, Any]:
-        coordinates = [
-            (
-                plain_element(interval),
-                None if exact is None else plain_expression(exact),
-                None if algebraic is None else plain_element(AA(algebraic)),
-            )
-            for interval, exact, algebraic in self._zero.coordinates
-        ]
-        return {
-            "system": self._system,
-            "order": self._order,
-            "coordinates": coordinates,
-            "is_numerical": self._zero.is_numerical,
-        }
+        return {"system": self._system, "order": self._order, **plain_zero(self._zero)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        coordinates = [
-            algebraic_coordinate(element_from(algebraic, AA))
-            if algebraic
-            else Coordinate(element_from(interval, INTERVALS), exact and expression_from(exact))
-            for interval, exact, algebraic in state["coordinates"]
-        ]
-        self._system, self._order = state["system"], state["order"]
-        self._zero = Zero(coordinates, state["is_numerical"])
+        self._system, self._order, self._zero = state["system"], state["order"], zero_from(state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PeriodicSolution) or self._system != other._system:
@@ -154,7 +132,8 @@ class PeriodicSolution(SageObject, Typeset):
         Return the fixed point of the time-T map, as a polynomial in eps through eps^k.
 
         This takes f_l, ..., f_(l+k). The coefficients are exact if the zero has an exact
-        expression, balls if it has none, and floating-point numbers where there is no closed form.
+        expression. They are balls if it has none, or several coordinates whose degrees multiply to
+        more than 1000, and floating-point numbers where there is no closed form.
 
         EXAMPLES::
 
@@ -217,7 +196,11 @@ class PeriodicSolution(SageObject, Typeset):
         """
         k, order = self._order if k is None else checked_order(k), self._order
         k = int(min(k, max(order, self._results.model(k).open_order)))
-        return at_zero(self._results, order, self._zero, k, lambda local: stability(local, k))
+        verdict = "undecided"
+        for zero in (self._zero.as_balls(), self._zero)[bool(self._results.problem.parameters) :]:
+            if verdict == "undecided":  # balls are quick, but cannot show that something is zero
+                verdict = at_zero(self._results, order, zero, k, lambda local: stability(local, k))
+        return verdict
 
     def refine(self, value: Any) -> Any:
         """

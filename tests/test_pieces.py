@@ -110,7 +110,7 @@ def test_automatic_splitting(wave):
     total = sum(
         quad(lambda s: float(integrand(s)), *ends, epsabs=1e-11, limit=200)[0]
         for ends in zip(cuts, cuts[1:])
-    )  # noqa: RUF007
+    )
     for i, expected in [(1, total), (2, total**2 / 2)]:
         np.testing.assert_allclose(floats(system.melnikov_function(i), {x: 1}), expected, atol=1e-6)
 

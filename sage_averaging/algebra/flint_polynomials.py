@@ -1,5 +1,6 @@
 """Polynomials over QQ and prime fields, held by python-flint."""
 
+from functools import cache
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx, nmod_mpoly_ctx
@@ -27,6 +28,7 @@ class FlintPolynomials(Polynomials):
         else:
             kind: Any = nmod_mpoly_ctx if prime < 2**63 else fmpz_mod_mpoly_ctx
             self._context = kind.get(names, ordering="lex", modulus=prime)
+        self.can_fold = not prime
         super().__init__(ground, count)
 
     def _scalar(self, value: Any) -> Any:
@@ -48,13 +50,13 @@ class FlintPolynomials(Polynomials):
         if self.count < 6 or len(p) < 2:
             return [(monomial_of(m), ground(str(c))) for m, c in p.terms()]
         # With many generators FLINT's text is the cheapest way out, since it omits exponents 0.
-        power, terms = _Powers().__getitem__, []
+        power, number, terms = _Powers().__getitem__, cache(ground), []
         for text in p.str().replace(" - ", " + -").split(" + "):
             head, *factors = text.split("*")
             if "g" in head:
                 factors.insert(0, head.lstrip("-"))
                 head = "-1" if head[0] == "-" else "1"
-            terms.append((tuple(map(power, factors)), ground(head)))
+            terms.append((tuple(map(power, factors)), number(head)))
         return terms
 
     def derivative(self, p: Poly, index: int) -> Poly:

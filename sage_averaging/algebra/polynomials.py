@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from functools import reduce
 from heapq import heapify, heappop, heappush
+from operator import add
 from typing import Any
 
 Poly = Any
@@ -25,6 +27,9 @@ class Polynomials(ABC):
     Elements are the library's own objects. They add, subtract, multiply and take powers, and
     only zero is false. Coefficients go in and come out as elements of the Sage ring ``ground``.
     """
+
+    can_fold = False
+    """Whether the elements are FLINT's over QQ, which :mod:`.folded_series` needs."""
 
     def __init__(self, ground: Any, count: int) -> None:
         self.ground, self.count = ground, count
@@ -97,9 +102,9 @@ class Polynomials(ABC):
     def sum(self, summands: Iterable[Poly]) -> Poly:
         """Add the smallest two again and again, since each addition copies both."""
         polys = list(summands)
-        if len(polys) < 3:
-            return polys[0] + polys[1] if len(polys) == 2 else polys[0] if polys else self.zero
         size = self.size
+        if len(polys) < 3 or (len(polys) < 9 and size(polys[0]) < 100):
+            return reduce(add, polys) if polys else self.zero
         heap = [(size(p), n, p) for n, p in enumerate(polys)]
         del polys
         heapify(heap)

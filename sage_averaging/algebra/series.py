@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from math import comb, factorial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .coefficients import Coefficients
 from .harmonics import ONE, Key, antiderivative, derivative_of_key, product_of_waves
@@ -11,6 +12,9 @@ from .polynomials import Poly
 
 Series = dict[Key, Poly]
 """Never changed once built."""
+_Job = list[Any]
+"""The arguments of :func:`_planned_product`."""
+_product_of_waves = lru_cache(maxsize=2**14, typed=True)(product_of_waves)
 
 
 class Instant(NamedTuple):
@@ -75,40 +79,42 @@ class SeriesRing:
 
     def dot(self, pairs: Iterable[tuple[Series, Series]]) -> Series:
         """Return the sum of the products, fastest when the right factors are the small ones."""
-        plan: dict[Key, list[list[Poly]]] = defaultdict(list)
+        plan: dict[Key, list[_Job]] = defaultdict(list)
         for left, right in pairs:
             for key, factor in right.items():
                 self._plan_product(plan, left, key, factor)
         total, reduce = self.polynomials.sum, self.reduce
         return self.pruned(
-            (key, reduce(total(map(_planned_product, jobs)))) for key, jobs in plan.items()
+            (key, reduce(total([_planned_product(*job) for job in jobs])))
+            for key, jobs in plan.items()
         )
 
     def _plan_product(
-        self, plan: dict[Key, list[list[Poly]]], left: Series, key: Key, factor: Poly
+        self, plan: dict[Key, list[_Job]], left: Series, key: Key, factor: Poly
     ) -> None:
         """File ``left`` times one term under the keys that it feeds.
 
-        A job is ``[factor, sign, a, sign, b, ...]``. The harmonics k - m and k + m both feed k, so
-        their coefficients are added first and multiplied once.
+        The harmonics k - m and k + m both feed k, so their coefficients share a job, in which they
+        are added first and multiplied once.
         """
         ring = self.polynomials
         q, m, u = key
         half = ring.divide(factor, 2) if m and any(k for _, k, _ in left) else factor
-        jobs: dict[Key, list[Poly]] = {}
+        halves = {1: half, -1: -half}
+        jobs: dict[Key, _Job] = {}
         for (p, k, s), a in left.items():
             if not (k and m):
                 whole = ring.times(factor, comb(p + q, p)) if p and q else factor
                 plan[p + q, k + m, s + u].append([whole, 1, a])
                 continue
-            for harmonic, kind, sign in product_of_waves(k, s, m, u):
+            for harmonic, kind, sign in _product_of_waves(k, s, m, u):
                 target = p + q, harmonic, kind
                 if target in jobs:
                     jobs[target] += sign, a
                 else:
-                    weight = ring.times(half, comb(p + q, p)) if p and q else half
-                    jobs[target] = [weight, sign, a]
-                    plan[target].append(jobs[target])
+                    weight = ring.times(halves[sign], comb(p + q, p)) if p and q else halves[sign]
+                    job = jobs[target] = [weight, sign, a]
+                    plan[target].append(job)
 
     def time_derivative(self, series: Series) -> Series:
         times = self.polynomials.times
@@ -147,11 +153,8 @@ class SeriesRing:
         )
 
 
-def _planned_product(job: list[Poly]) -> Poly:
-    factor, sign, total = job[0], job[1], job[2]
-    for n in range(3, len(job), 2):
-        total = total + job[n + 1] if job[n] == sign else total - job[n + 1]
-    return total * (factor if sign > 0 else -factor)
+def _planned_product(factor: Poly, sign: int, a: Poly, other: int = 0, b: Poly = None) -> Poly:
+    return (a if b is None else a + b if sign == other else a - b) * factor
 
 
 class _Waves(dict[int, tuple[Poly, Poly]]):

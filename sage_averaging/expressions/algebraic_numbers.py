@@ -88,6 +88,9 @@ class AlgebraicNumbers(Generators):
             self._numbers[Node(meaning)] = self._adjoin(meaning)
         return self._numbers[Node(meaning)]
 
+    def field_degree(self) -> int:
+        return prod(self.generators[index].degree for index in self.algebraic)
+
     def _basis(self, indices: list[int]) -> list[Monomial]:
         indices = sorted(indices)
         ranges = [range(self.generators[index].degree) for index in indices]
@@ -96,7 +99,7 @@ class AlgebraicNumbers(Generators):
     def _adjoin(self, meaning: Expression) -> Poly:
         ring, value = self.polynomials, QQbar(meaning)
         polynomial = value.minpoly()
-        degree = prod(self.generators[index].degree for index in self.algebraic)
+        degree = self.field_degree()
         is_large = degree > 1 and degree * polynomial.degree() > _LARGEST_DEGREE
         if degree == 1 or is_large:
             lower = [ring.constant(-c) for c in polynomial.list()[:-1]]

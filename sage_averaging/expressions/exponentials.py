@@ -10,15 +10,18 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import Poly
+from ..size_limits import check_expansion
 from .algebraic_numbers import AlgebraicNumbers
 from .generators import Plan
-from .trees import POW, Expression, Node, name_of
+from .trees import POW, Expression, Node, factors_of, name_of
 
 Wave = tuple[Poly, Poly]
 """A cosine and its sine."""
 
 # cos(n x) is a polynomial in cos(x) up to this n; beyond it, it gets generators of its own.
 _LARGEST_MULTIPLE = 32
+# cos(pi/n) has its minimal polynomial up to this n; beyond it, only cos^2 + sin^2 = 1 is used.
+_LARGEST_DENOMINATOR = 36
 
 
 class Exponentials(AlgebraicNumbers):
@@ -78,13 +81,15 @@ class Exponentials(AlgebraicNumbers):
         return result
 
     def _added(self, first: Wave, second: Wave) -> Wave:
-        (a, b), (c, d), source = first, second, "a sine or cosine of a long sum"
-        cosine = self.product([a, c], source) - b * d
+        (a, b), (c, d) = first, second
+        cosine = self.product([a, c], "a sine or cosine of a long sum") - b * d
         return self.tidy(cosine), self.tidy(a * d + b * c)
 
     def _wave_of_sum(self, p: Poly) -> Wave:
-        result = self.polynomials.one, self.polynomials.zero
-        for multiple, part in self._split(p):
+        result, parts = (self.polynomials.one, self.polynomials.zero), self._split(p)
+        count = sum(bool(part.variables()) for _, part in parts)
+        check_expansion(count**2 * 2**count, f"the sine or cosine of a sum of {count} terms")
+        for multiple, part in parts:
             result = self._added(result, self._wave_of_multiple(multiple, part))
         return result
 
@@ -92,11 +97,12 @@ class Exponentials(AlgebraicNumbers):
         family = "wave", Node(part)
         if name_of(part.operator()) in ("arctan", "arcsin", "arccos") and multiple in ZZ:
             step = QQ.one()
-        elif not part.is_trivially_equal(pi):
+        elif not part.is_trivially_equal(pi) or multiple.denominator() > _LARGEST_DENOMINATOR:
             step = self._step(family, multiple, _LARGEST_MULTIPLE)
         elif 12 % multiple.denominator():
             multiple -= 2 * (multiple / 2).round()
-            step = self._step(family, QQ((1, multiple.denominator())))
+            family = "turn", Node(part)
+            step = self._step(family, QQ((1, multiple.denominator())), _LARGEST_DENOMINATOR, 1)
         else:
             return self.read(cos(multiple * pi)), self.read(sin(multiple * pi))
         angle = step * part
@@ -109,16 +115,22 @@ class Exponentials(AlgebraicNumbers):
                 result = self._added(result, base)
         return result if multiple > 0 else (result[0], -result[1])
 
+    def _algebraic_wave(self, cosine: Expression, sine: Expression) -> Wave:
+        first = self.algebraic_number(cosine) if cosine.has(pi) else self.read(cosine)
+        if not sine.has(pi):
+            return first, self.read(sine)
+        if self.field_degree() <= 8:
+            return first, self.algebraic_number(sine)
+        second = self._new_root(sine, 2, self.tidy(self.polynomials.one - first * first), True)
+        self.algebraic.append(self._free)
+        return first, second
+
     def _new_wave(self, angle: Expression, family: Any, part: Expression) -> Wave:
         cosine, sine = SR(cos(angle)), SR(sin(angle))
-        is_kept = [cosine.operator() == cos, sine.operator() == sin]
-        if part.is_trivially_equal(pi):
-            first, second = (
-                self.algebraic_number(value) if value.has(pi) else self.read(value)
-                for value in (cosine, sine)
-            )
-            return first, second
-        if not any(is_kept):  # such as cos(arctan(2))
+        if family[0] == "turn":
+            return self._algebraic_wave(cosine, sine)
+        if not any(name_of(factor.operator()) in ("cos", "sin") for factor in factors_of(cosine)):
+            # Sage has evaluated it, as it does cos(arctan(2)).
             return self.read(cosine), self.read(sine)
         is_doubtful = not self._is_alone(family, part)
         c = self.polynomials.gen(self._new(cosine, is_doubtful))

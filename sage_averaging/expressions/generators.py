@@ -2,7 +2,9 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, field
+from functools import reduce
 from math import comb, log2, prod
+from operator import mul
 from typing import Any
 
 from sage.arith.misc import gcd
@@ -71,11 +73,16 @@ class Generators(Arithmetic):
         self.generators[index] = Generator(meaning, degree, root**degree - power)
         return root
 
-    def _step(self, family: Any, multiple: Any, largest_ratio: int | None = None) -> Any:
-        """Return the step of ``family`` that the rational ``multiple`` is a multiple of."""
+    def _step(
+        self, family: Any, multiple: Any, largest_ratio: int | None = None, least_top: int = 0
+    ) -> Any:
+        """Return the step of ``family`` that the rational ``multiple`` is a multiple of.
+
+        No multiple, nor ``least_top``, is more than ``largest_ratio`` steps.
+        """
         steps, size = self._plan.steps.setdefault(family, []), abs(multiple)
         for n, (step, top) in enumerate(steps):
-            finer, top = gcd(step, size), max(top, size)
+            finer, top = gcd(step, size), max(top, size, least_top)
             if largest_ratio is None or top <= finer * largest_ratio:
                 steps[n] = finer, top
                 if finer != step:
@@ -131,13 +138,13 @@ class Generators(Arithmetic):
 
     def product(self, factors: list[Poly], source: object) -> Poly:
         ring = self.polynomials
-        result, *others = sorted(factors, key=ring.size)
-        for factor in others:
-            if (pairs := ring.size(result) * ring.size(factor)) > 10**4:
-                box = prod(a + b + 1 for a, b in zip(ring.degrees(result), ring.degrees(factor)))
-                check_expansion(max(2 * min(pairs, box), pairs // 100), source)
-            result = result * factor
-        return result
+        if (combinations := prod(map(ring.size, factors))) > 10**4:
+            columns = list(zip(*map(ring.degrees, factors)))
+            box = prod(sum(column) + 1 for column in columns)
+            degree = sum(max(sum(e for _, e in m) for m, _ in ring.terms(p)) for p in factors)
+            simplex = comb(degree + sum(map(any, columns)), degree)
+            check_expansion(2 * min(combinations, box, simplex), source)
+        return reduce(mul, sorted(factors, key=ring.size))
 
     def integer_power(self, p: Poly, exponent: int, source: object) -> Poly:
         ring = self.polynomials
@@ -147,6 +154,11 @@ class Generators(Arithmetic):
             sizes = [abs(c.numerator()) * c.denominator() for _, c in ring.terms(p)]
             box = prod(max(degree, 0) * exponent + 1 for degree in ring.degrees(p))
             terms = min(box, comb(exponent + len(sizes) - 1, exponent)) if sizes else 0
+            for index in ring.used(p):  # a relation such as sin^2 = 1 - cos^2 expands it further
+                root = self.generators[index]
+                if root.degree and (width := ring.size(root.relation) - 1) > 1:
+                    count = exponent * ring.degrees(p)[index] // root.degree
+                    terms += comb(count + width - 1, count) * (1 + count // 8)
             bits = exponent * int(16 * log2(int(sum(sizes)) or 1)) // 16
             check_expansion(terms * (2 + bits // 64), source)
         try:

@@ -5,6 +5,7 @@ from math import prod
 from typing import Any
 
 from sage.rings.polynomial.laurent_polynomial_ring import LaurentPolynomialRing
+from sage.rings.polynomial.polydict import ETuple
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
@@ -85,6 +86,9 @@ class RingResults:
         ring = self._base.ring
         slots = {name: n for n, name in enumerate(names)}
         outer = {i: slots[n] for i, m in meanings.items() if (n := self._name(m)) in slots}
+        if len(outer) == len(meanings) and len(names) > 1 and ring is self._base.ground:
+            count = len(names)
+            return parent({ETuple({outer[i]: e for i, e in m}, count): c for m, c in terms})
         values: dict[Monomial, Any] = {}
         groups: dict[Any, list[Any]] = {}
         for monomial, c in terms:

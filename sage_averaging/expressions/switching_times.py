@@ -9,14 +9,17 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ..errors import isolating_roots
+from ..size_limits import check_expansion
 from .algebraic_numbers import algebraic_expression
 from .balls import Balls
 from .formula import Formula
 from .frequencies import Frequencies, common_unit, harmonic_of, is_wave
+from .signs import definite_sign
 from .tower import is_zero, tidy, with_tower
 from .trees import Expression, subexpressions
 
 _REALS = RealField(200)
+_WORDS_PER_PIECE = 5000
 
 
 class NoExactZerosError(Exception):
@@ -37,6 +40,7 @@ def zeros_around(
     angles = _shifted_angles(function.subs({time: time / unit}), time)
     first, last = (_number(unit * moment) for moment in (start, end))
     turn = 2 * _REALS.pi()
+    check_expansion(_WORDS_PER_PIECE * len(angles) * int((last - first) / turn), function)
     return [
         tidy((angle + 2 * pi * n) / unit)
         for angle in angles
@@ -73,12 +77,37 @@ def _angles(function: Expression, time: Expression) -> list[Expression]:
     angles = []
     for terms in [formula.numerator, *(terms for terms, _ in formula.denominator)]:
         part = Formula(formula.meanings, terms, [])
-        polynomial, degree = _in_half_angle(part, time)
+        try:
+            polynomial, degree = _in_half_angle(part, time)
+        except NoExactZerosError:
+            if (found := _angles_of_one_wave(part.symbolic(), time)) is None:
+                raise
+            angles += found
+            continue
         if polynomial.degree() < degree:
             angles.append(SR(pi))
         for root in polynomial.roots(multiplicities=False):
             angles.append(_angle(root, part.symbolic(), time))
     return angles
+
+
+def _angles_of_one_wave(function: Expression, time: Expression) -> list[Expression] | None:
+    """Solve a cos t + b sin t + c = 0 for any real numbers, if ``function`` has that form."""
+    right, up, left = (function.subs({time: angle}) for angle in (0, pi / 2, pi))
+    c = tidy((right + left) / 2)
+    a, b = tidy(right - c), tidy(up - c)
+    if len(function.variables()) > 1 or not is_zero(function - a * time.cos() - b * time.sin() - c):
+        return None
+    signs = [definite_sign(e) for e in (a, b, a * a + b * b - c * c)]
+    if None in signs:
+        return None
+    if signs[2] == -1:
+        return []
+    radius = (
+        signs[0] * a if not signs[1] else signs[1] * b if not signs[0] else (a * a + b * b).sqrt()
+    )
+    peak = arctan(tidy(b / a)) + (pi if signs[0] == -1 else 0) if signs[0] else signs[1] * pi / 2
+    return [peak + side * arccos(tidy(-c / radius)) for side in (1, -1)]
 
 
 def _in_half_angle(formula: Formula, time: Expression) -> tuple[Any, int]:
@@ -90,6 +119,7 @@ def _in_half_angle(formula: Formula, time: Expression) -> tuple[Any, int]:
         for index, exponent in monomial:
             meaning = formula.meanings[index]
             if (harmonic := harmonic_of(meaning, time)) is not None:
+                check_expansion((2 * harmonic[0] * exponent) ** 3, meaning**exponent)
                 pair = u**0, 0 * u
                 for _ in range(2 * harmonic[0]):
                     pair = pair[0] - u * pair[1], pair[1] + u * pair[0]

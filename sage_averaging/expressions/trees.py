@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from sage.categories.number_fields import NumberFields
 from sage.rings.rational_field import QQ
 from sage.symbolic.operators import add_vararg, mul_vararg
 from sage.symbolic.ring import SR
@@ -46,7 +47,7 @@ def rational_value(expression: Expression) -> Any:
 
 def _is_rational(value: Any) -> bool:
     parent = value.parent()
-    return bool(QQ.has_coerce_map_from(parent) or (parent.is_exact() and value in QQ))
+    return bool(QQ.has_coerce_map_from(parent) or (parent in NumberFields() and value in QQ))
 
 
 def depends_on(expression: Expression, symbols: Iterable[Expression]) -> bool:

@@ -81,13 +81,13 @@ class Problem:
     def positive_names(self) -> set[str]:
         """The symbols that are positive because the period or a frequency is."""
         found = [self.period, *(self.origin.positive if self.origin else ())]
-        return {
-            str(e.variables()[0])
-            for e in found
-            if len(e.variables()) == 1
-            and definite_sign(e) == 1
-            and definite_sign(e.subs({e.variables()[0]: -e.variables()[0]})) == -1
-        }
+        names = set()
+        for e in (e for e in found if len(e.variables()) == 1 and definite_sign(e) == 1):
+            (symbol,) = e.variables()
+            mirrored = e.subs({symbol: -symbol})
+            if -1 in (definite_sign(mirrored), definite_sign(mirrored**2)):
+                names.add(str(symbol))
+        return names
 
     def same_equation(self, other: "Problem") -> bool:
         if self.signature() != other.signature() or len(self.pieces) != len(other.pieces):

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from sage.rings.complex_double import CDF
 
-from ..expressions.algebraic_numbers import IMAGINARY_UNIT
 from ..expressions.balls import RECIPROCALS, Balls, is_undefined
 from ..expressions.programs import Arithmetic
 from ..expressions.trees import POW, Expression, name_of, rational_value

@@ -9,6 +9,7 @@ from ..algebra.harmonics import ONE
 from ..algebra.series import SeriesRing
 from .bell import Bell
 from .equation import Equation, Field, Vector
+from .folded_transport import folded_transport, folding_pays
 from .lie_series import LieSeries, Logarithm
 from .near_identity import Expansion, Substitution, pushed_forward, remembered
 from .transport import Transport, averaged_reading, melnikov_reading
@@ -35,6 +36,8 @@ class Averaging:
         else:
             legs, reading = equation.backward_legs(), melnikov_reading(ring)
         self._transport = Transport(ring, equation.coordinates, legs, reading)
+        if equation.is_fourier and folding_pays(ring):
+            self._transport = folded_transport(ring, equation.coordinates, legs[0].rhs)
         self._flow = LieSeries(ring, self.averaged)
         self._logarithm = Logarithm(ring, self.melnikov, equation.inverse_period)
 

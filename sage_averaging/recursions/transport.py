@@ -9,6 +9,8 @@ which gives psi_i by one integration from the earlier orders. The components do 
 """
 
 from collections.abc import Callable
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 from ..algebra.harmonics import Key, derivative_of_key
@@ -44,6 +46,7 @@ class Transport:
         legs: list[Leg],
         reading: Reading,
         keep_all: bool = False,
+        may_read_ahead: bool = True,
     ) -> None:
         self._ring, self._legs, self._reading = ring, legs, reading
         self._reach = None if keep_all else max(leg.rhs.reach() for leg in legs)
@@ -51,7 +54,8 @@ class Transport:
         self._state = _State(0, {0: [identity] * len(legs)}, None, {})
         self._weights: dict[tuple[int, Key, Key], Poly] = {}
         factors = [series for leg in legs for series in leg.rhs.all_series()]
-        self._is_dense = sum(map(ring.size, factors)) >= _SHORTCUT_DENSITY * sum(map(len, factors))
+        is_dense = sum(map(ring.size, factors)) >= _SHORTCUT_DENSITY * sum(map(len, factors))
+        self._reads_ahead = may_read_ahead and is_dense
 
     def readings(self) -> dict[int, Vector]:
         """Return what has been read so far, by order."""
@@ -60,7 +64,7 @@ class Transport:
     def read(self, order: int, report: Callable[[int, int], None]) -> Vector:
         """Return the reading of psi_order, summed over the legs."""
         while order not in self._state.readings:
-            if self._is_dense and self._state.order == order - 1:
+            if self._reads_ahead and self._state.order == order - 1:
                 readings = self._state.readings | {order: self._read_ahead()}
                 self._state = self._state._replace(readings=readings)
             else:
@@ -89,7 +93,8 @@ class Transport:
             readings = readings | {order: self._read(psi)}
         oldest = 0 if self._reach is None else order + 1 - self._reach
         kept = {j: value for j, value in state.psi.items() if j >= oldest} | {order: psi}
-        needs_rates = any(leg.rhs.denominators for leg in self._legs)
+        # Reading ahead needs no rates, and they would double the memory of the largest order.
+        needs_rates = not self._reads_ahead and any(leg.rhs.denominators for leg in self._legs)
         self._state = _State(order, kept, rates if needs_rates else None, readings)
         report(order, sum(ring.size(series) for leg in psi for series in leg))
 
@@ -109,10 +114,7 @@ class Transport:
         return ring.dot((large, ring.negative(small)) for large, small in pairs)
 
     def _read(self, psi: list[list[Series]]) -> Vector:
-        return [
-            self._ring.polynomials.sum(map(self._reading, self._legs, by_leg))
-            for by_leg in zip(*psi)
-        ]
+        return [reduce(add, map(self._reading, self._legs, by_leg)) for by_leg in zip(*psi)]
 
     def _read_ahead(self) -> Vector:
         """Return the reading of the next order without building it.

@@ -16,6 +16,7 @@ from .exact_zeros import algebraic_coordinate
 from .intervals import Box, Equations, Intervals, OutsideError, is_inside, may_vanish, widened
 
 _MOST_BOXES = 20_000
+_BOXES_PER_ZERO = 40
 _SMALLEST_SHARE = 2.0**-36
 _HIGHEST_DEGREE = 8
 
@@ -75,8 +76,8 @@ class BallSearch:
         coarse, equations = self._coarse, self._equations
         waiting, unresolved = deque([whole]), []
         found: list[tuple[Box, Box]] = []
-        for _ in range(_MOST_BOXES):
-            if not waiting:
+        for count in range(_MOST_BOXES):
+            if not waiting or count + _BOXES_PER_ZERO * len(found) > _MOST_BOXES:
                 break
             box = waiting.popleft()
             if equations.excludes(coarse, box) or self._is_forbidden(coarse, box):
@@ -130,7 +131,7 @@ def _guess(side: Any) -> Coordinate | None:
         if ratio.height() < 2**100:
             exact = ratio * unit
             return (
-                algebraic_coordinate(AA(ratio))
+                algebraic_coordinate(AA(ratio), 1)
                 if unit == 1
                 else Coordinate(enclosure(exact), exact)
             )
@@ -140,7 +141,7 @@ def _guess(side: Any) -> Coordinate | None:
         if sum(abs(c).nbits() + 1 for c in polynomial.list()) < PRECISION // 2:
             for root in polynomial.roots(AA, multiplicities=False):
                 if INTERVALS(root).overlaps(side):
-                    return algebraic_coordinate(root)
+                    return algebraic_coordinate(root, root.degree())
     return None
 
 

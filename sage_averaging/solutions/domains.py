@@ -1,5 +1,6 @@
 """Open boxes in which zeros are wanted, and the zeros that are found."""
 
+from math import prod
 from typing import Any, NamedTuple
 
 from sage.rings.infinity import Infinity
@@ -14,6 +15,7 @@ from ..expressions.trees import Expression
 from ..models.problem import Problem
 
 PRECISION = 640
+_LARGEST_DEGREE = 1000
 INTERVALS = RealIntervalField(PRECISION)
 
 
@@ -26,6 +28,8 @@ class Coordinate(NamedTuple):
     exact: Expression | None = None
     algebraic: Any = None
     """An element of QQ or AA."""
+    degree: int = 1
+    """Its degree over QQ."""
 
     def __str__(self) -> str:
         if self.exact is not None and len(text := str(self.exact)) < 40:
@@ -36,6 +40,15 @@ class Coordinate(NamedTuple):
 class Zero(NamedTuple):
     coordinates: list[Coordinate]
     is_numerical: bool = False
+
+    def as_balls(self) -> "Zero":
+        return Zero([Coordinate(c.interval) for c in self.coordinates], self.is_numerical)
+
+    def is_workable(self) -> bool:
+        """Whether exact arithmetic with the coordinates is possible in a reasonable time."""
+        degrees = [c.degree for c in self.coordinates]
+        is_small = prod(degrees) <= max(_LARGEST_DEGREE, *degrees)
+        return is_small and all(c.exact is not None for c in self.coordinates)
 
     def floats(self) -> list[float]:
         return [float(coordinate.interval.center()) for coordinate in self.coordinates]

@@ -30,9 +30,9 @@ from .intervals import Equations, Intervals, is_inside, may_vanish, widened
 _MARGIN = QQ(2) ** -(PRECISION // 2)
 
 
-def algebraic_coordinate(number: Any) -> Coordinate:
-    exact = algebraic_expression(number)
-    return Coordinate(INTERVALS(number), exact, QQ(number) if number in QQ else number)
+def algebraic_coordinate(number: Any, degree: int) -> Coordinate:
+    exact = algebraic_expression(number) if degree <= 2 else SR(number)
+    return Coordinate(INTERVALS(number), exact, QQ(number) if degree == 1 else number, int(degree))
 
 
 def is_polynomial(expression: Expression, variables: Sequence[Expression]) -> bool:
@@ -138,7 +138,7 @@ class _PolynomialSystem:
         x = self._variables[n]
         if factor.variables() == (x,):
             roots = factor.univariate_polynomial().roots(AA, multiplicities=False)
-            return list(map(algebraic_coordinate, roots))
+            return [algebraic_coordinate(root, factor.degree()) for root in roots]
         coefficients = [
             self._expression(factor.coefficient({x: power}))
             for power in range(factor.degree(x) + 1)

@@ -205,7 +205,7 @@ def at_zero(
 ) -> Answer:
     """Run ``work`` as exactly as the zero, and the orders through ``last``, allow."""
     is_open = last > results.model(last).open_order or zero.is_numerical
-    if not is_open and all(coordinate.exact is not None for coordinate in zero.coordinates):
+    if not is_open and zero.is_workable():
         values = [coordinate.exact for coordinate in zero.coordinates]
         problem = results.problem
         return with_tower(

@@ -46,14 +46,20 @@ def from_center(
     taken = [*symbols_of([*components, *old, eps]), *ring_names(ring)]
     (r, *others), angle = _names(names, [old[n] for n in further], taken, old)
 
-    cosine, sine = angle.cos(), angle.sin()
-    coordinates = [r * a + b for a, b in zip(*_parts(basis, [cosine, sine], others))]
-    frequency = rotation.frequency
-    positive = {str(r), *(map(str, frequency.variables()) if frequency.is_symbol() else ())}
+    cosine, sine, frequency = angle.cos(), angle.sin(), rotation.frequency
+    # A symbolic frequency stands as one positive symbol until it has left roots and switches.
+    w = SR.symbol() if frequency.variables() else frequency
+    shape = [[v, tidy(turned / frequency) * w, *kernel] for v, turned, *kernel in basis]
+    wave = applied(shape, [cosine, sine])
+    coordinates = [r * a + b for a, b in zip(wave, applied(shape, [0, 0, *others]))]
     moved = [
-        with_positive_factors_out(component.subs(dict(zip(old, coordinates))), positive)
+        with_positive_factors_out(component.subs(dict(zip(old, coordinates))), {str(r), str(w)})
         for component in perturbation
     ]
+    if frequency.variables():
+        moved, coordinates = (
+            [e.subs({w: frequency}) for e in part] for part in (moved, coordinates)
+        )
     check_smooth(moved, [r, *others], angle, eps)
     p, q, *rates = applied(inverse(basis), moved)
     speed = frequency + (q * cosine - p * sine) / r
@@ -119,12 +125,6 @@ def _basis(matrix: Matrix, rotation: Rotation) -> tuple[Matrix, list[int]]:
         for weights in zip(*inverse([kernel[m] for m in further])):
             columns.append([tidy(e) for e in applied(kernel, weights)])
     return [list(row) for row in zip(*columns)], further
-
-
-def _parts(
-    basis: Matrix, wave: list[Expression], others: list[Expression]
-) -> tuple[list[Expression], list[Expression]]:
-    return applied(basis, wave), applied(basis, [SR.zero(), SR.zero(), *others])
 
 
 def _names(
