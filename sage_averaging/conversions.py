@@ -7,7 +7,14 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from .algebra.harmonics import ONE
-from .expressions.inputs import Conversion, coefficient_ring, entries_of, is_sequence, to_variables
+from .expressions.inputs import (
+    Conversion,
+    coefficient_ring,
+    common_ring,
+    entries_of,
+    is_sequence,
+    to_variables,
+)
 from .expressions.ring_layers import top_layer
 from .models.results import Results
 from .models.statements import from_terms
@@ -26,7 +33,7 @@ def _autonomous(functions: Any, variables: Any, period: Any) -> Results:
     terms = [list(map(convert, entries_of(f))) if is_sequence(f) else convert(f) for f in functions]
     parents = [e.parent() for f in functions for e in entries_of(f) if isinstance(e, Element)]
     rings = [coefficient_ring(p, {"pi", *map(str, variables)}) for p in parents if top_layer(p)]
-    ring = sum(ring.zero() for ring in rings).parent() if rings and SR not in parents else None
+    ring = None if SR in parents else common_ring(rings)
     period = Conversion("the period", names=convert.names)(period)
     return Results(from_terms(terms, variables, SR.symbol(), period, ring))
 

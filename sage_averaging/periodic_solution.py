@@ -65,7 +65,8 @@ class PeriodicSolution(SageObject, Typeset):
         return f"order {self._order}" + (", numerical" if self._zero.is_numerical else "")
 
     def _repr_(self) -> str:
-        return f"Periodic solution near {self._zero.text(self._system.variables())} ({self._remarks()})"
+        where = self._zero.text(self._system.variables())
+        return f"Periodic solution near {where} ({self._remarks()})"
 
     def _latex_(self) -> str:
         values = [
@@ -227,7 +228,7 @@ class PeriodicSolution(SageObject, Typeset):
 
     def plot(self, value: Any, **options: Any) -> Any:
         """
-        Plot the true solution at eps = ``value`` beside its prediction, in the original coordinates.
+        Plot the true solution at eps = ``value`` and its prediction, in the original coordinates.
 
         One coordinate is drawn against time, two as a curve, and three in projection. For a system
         made with ``rescale=True``, the coordinates are the rescaled ones.

@@ -365,7 +365,8 @@ class PeriodicSystem(SageObject, Typeset, Invariants):
             sage: from sage_averaging import PeriodicSystem
             sage: t, x, eps = var('t x eps')
             sage: S = PeriodicSystem(eps*(x - x^2)*sin(t)^2, x, t, eps)
-            sage: S.averaged_system(3, gauge='zero_mean').vector_field().coefficient(eps, 3).factor()
+            sage: A = S.averaged_system(3, gauge='zero_mean')
+            sage: A.vector_field().coefficient(eps, 3).factor()
             -1/64*(x - 1)^2*x^2
         """
         return AveragedSystem(

@@ -129,10 +129,25 @@ def test_kapitza():
     assert_same(examples.kapitza(c=0).stroboscopic_averaged_function(1), [y, -potential.diff(x)])
 
 
-@pytest.mark.parametrize("name", ["e", "T", "c", "s", "gamma", "lambda_", "x_1", "g0", "z0", "α"])
+@pytest.mark.parametrize(
+    "name",
+    ["e", "T", "c", "s", "gamma", "lambda_", "x_1", "g0", "z0", "\N{GREEK SMALL LETTER ALPHA}"],
+)
 def test_any_name_will_do(name):
     symbol = SR.symbol(name)
     as_parameter = PeriodicSystem(eps * (symbol * x * sin(t) + exp(1)), x, t, eps)
     assert_same(as_parameter.stroboscopic_averaged_function(2), -symbol * exp(1))
     as_variable = PeriodicSystem(eps * (1 + symbol**2 * sin(t)), symbol, t, eps, base_ring=QQ)
     assert_same(as_variable.symbolic(as_variable.melnikov_function(2)), -4 * pi * symbol)
+
+
+def test_a_root_in_a_denominator_stays_there():
+    system = PeriodicSystem(eps / sqrt(1 - x**2), x, t, eps)
+    assert str(system.stroboscopic_averaged_function(1)) == str(1 / sqrt(1 - x**2))
+
+
+@pytest.mark.parametrize("denominator", [9, 31, 35, 1009])
+def test_fine_phases(denominator):
+    phase = pi / denominator
+    system = PeriodicSystem(eps * (x * cos(t + phase) + sin(t + pi / 8)), x, t, eps)
+    assert_same(system.melnikov_function(2), -pi * cos(phase - pi / 8))

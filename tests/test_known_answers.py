@@ -101,3 +101,9 @@ def test_bloch_siegert_shift():
     gap = jacobian(field, system.variables()).det().expand()
     assert_same(gap.coefficient(eps, 2), QQ((1, 4)))
     assert_same(gap.coefficient(eps, 4).diff(a).subs({a: -QQ((1, 4))}), 0)
+
+
+@pytest.mark.parametrize("gauge", ["stroboscopic", "zero_mean"])
+def test_a_system_whose_solutions_are_all_periodic(gauge):
+    system = PeriodicSystem(eps * x * sin(t) + eps**2 * x * cos(t), x, t, eps)
+    assert_same(system.averaged_system(5, gauge).vector_field(), 0)

@@ -191,3 +191,13 @@ def test_no_global_state_changes():
         assert not positive.is_positive() and "pi" not in SR.symbols
     finally:
         SR.var("r", latex_name="r")
+
+
+def test_maxima_is_never_started():
+    result = run_python(
+        "from sage_averaging import examples; import sys\n"
+        "examples.dry_friction(a=1, b=1).periodic_solutions(1)[0].frequency(2)\n"
+        "examples.kapitza().averaged_system(2, 'zero_mean'); examples.mathieu().poincare_map(2)\n"
+        "print('sage.interfaces.maxima_lib' in sys.modules)"
+    )
+    assert result.stdout == "False\n", result.stderr

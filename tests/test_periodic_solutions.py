@@ -76,6 +76,14 @@ def test_all_real_zeros_in_three_dimensions():
         assert (u**2 + v**2 + s**2, u * v, s**2) == (4, 1, u - v)
 
 
+def test_zeros_of_high_degree():
+    field = [x**3 - 2 * x * y + z - 1, y**3 - x * z + x - 2, z**3 + x * y * z - y]
+    solutions = forced(*field).periodic_solutions(1)
+    assert len(solutions) % 2 == 1  # 27 complex zeros, and the others come in pairs
+    assert solutions[0].stability() == "unstable"
+    assert_series_matches_newton(solutions[0], 2, 0.002)
+
+
 def test_singular_points_are_not_solutions():
     assert zeros(PeriodicSystem(eps * (x * (x - 1) + cos(t) / x), x, t, eps)) == [1]
     assert list(map(tuple, zeros(forced((x - y) / x, x * y - x)))) == [(1, 1)]

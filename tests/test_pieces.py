@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from oracles import (
@@ -43,7 +45,7 @@ def test_random_pieces(seed, times):
     variables = [x, y][: 1 + seed % 2]
     pieces = [
         (start, end, [e + eps * t * x for e in random_field(10 * seed + n, variables)])
-        for n, (start, end) in enumerate(zip(times, times[1:]))  # noqa: RUF007
+        for n, (start, end) in enumerate(pairwise(times))
     ]
     system = PeriodicSystem.from_pieces(pieces[::-1], variables, t, eps)
     assert_matches_integration(system, pieces, variables, [HALF / 3] * len(variables), 2)
@@ -99,6 +101,8 @@ def test_solution_terms_hold_on_each_piece():
         sgn(sin(t) ** 3 + sin(t) - 1),
         abs(sin(t - pi / 7)),
         abs(sin(t / 2)),
+        sgn(sin(t) - pi / 4),
+        abs(sin(t) - pi * cos(t) + HALF),
         sgn(sin(t) / cos(t)),
     ],
     ids=str,
@@ -109,7 +113,7 @@ def test_automatic_splitting(wave):
     cuts = np.linspace(0.0, 2 * np.pi, 38)
     total = sum(
         quad(lambda s: float(integrand(s)), *ends, epsabs=1e-11, limit=200)[0]
-        for ends in zip(cuts, cuts[1:])
+        for ends in pairwise(cuts)
     )
     for i, expected in [(1, total), (2, total**2 / 2)]:
         np.testing.assert_allclose(floats(system.melnikov_function(i), {x: 1}), expected, atol=1e-6)
@@ -188,6 +192,8 @@ def test_spellings_of_a_bilinear_spring():
 def test_dry_friction_with_a_symbolic_frequency():
     system = PeriodicSystem.from_center([y, -(w**2) * x - eps * b * sgn(y)], [x, y], eps)
     assert str(system.melnikov_function(1)) == str(-4 * b / w**2)
+    system = PeriodicSystem.from_center([y, -a / b * x - eps * sgn(y)], [x, y], eps)
+    assert str(system.melnikov_function(1)) == str(-4 * b / a)
 
 
 def test_generic_piecewise_linear_centre():

@@ -21,8 +21,9 @@ class Generator:
     """What it stands for; this layer never looks inside."""
     degree: int = 0
     """If positive, ``relation`` is monic of this degree in the generator."""
-    relation: Poly | None = None
-    inverse_of: Poly | None = None
+    relation: Poly = None
+    inverse_of: Poly = None
+    """Like ``relation``, this is ``None`` where it does not apply."""
     derivatives: dict[int, Poly] = field(default_factory=dict)
     """The non-zero derivatives, by position of the variable."""
 
@@ -112,7 +113,7 @@ class Coefficients:
             if generator.degree != 2 or ring.degrees(p)[index] <= 0:
                 continue
             parts = ring.split(ring.remainder(p, generator.relation), index)
-            trace = -ring.split(generator.relation, index).get(1, ring.zero)
+            trace = ring.zero - ring.split(generator.relation, index).get(1, ring.zero)
             other_root = trace - ring.gen(index)
             conjugate = parts.get(0, ring.zero) + parts.get(1, ring.zero) * other_root
             p, cofactor = self._reduce_roots(p * conjugate), cofactor * conjugate

@@ -93,5 +93,5 @@ class FoldedRing(SeriesRing):
 
     def cosine_sum(self, series: Series, power: int) -> Poly:
         """Return the coefficient of that power of t, with every cosine 1 and every sine 0."""
-        zero = self.polynomials.zero
-        return series.get((power, 0, 0), zero) + series.get((power, 1, 0), zero).subs({0: 1})
+        parts = (series[key] for key in [(power, 0, 0), (power, 1, 0)] if key in series)
+        return self.polynomials.sum(part.subs({0: 1}) for part in parts)

@@ -1,6 +1,6 @@
 """Expressions evaluated in complex balls, which can prove that something is not zero."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -45,7 +45,7 @@ class Balls(Arithmetic):
         return op(*values) if op is ADD or op is MUL else self.function(op, values)
 
     def _number(self, expression: Expression) -> Any:
-        attempts = [
+        attempts: list[Callable[[], Any]] = [
             lambda: self.field(expression.pyobject()),
             lambda: self.field(QQbar(expression.pyobject())),
             lambda: self.field(expression),

@@ -109,6 +109,11 @@ class BaseRing:
         return self.constants(value)
 
 
+def ring_names(ring: Any) -> list[str]:
+    """Return the names that a base ring, if there is one, has taken."""
+    return [] if ring is None else list(BaseRing(ring).named)
+
+
 def _approximation(ring: Any, constant: Expression) -> Any:
     if not hasattr(ring, "precision"):
         return None

@@ -13,7 +13,7 @@ from sage.rings.integer_ring import ZZ
 from sage.rings.polynomial.polynomial_ring_constructor import PolynomialRing
 from sage.rings.qqbar import AlgebraicNumber_base, QQbar
 from sage.rings.rational_field import QQ
-from sage.structure.element import Element, Matrix, Vector, parent
+from sage.structure.element import Element, Matrix, Vector, coercion_model, parent
 from sage.symbolic.expression import Expression as SageExpression
 from sage.symbolic.ring import SR
 
@@ -26,7 +26,7 @@ from .trees import Expression, balanced_sum, rewritten, summands_of
 
 
 def _comes_from(thing: object, library: str) -> bool:
-    return type(thing).__module__.partition(".")[0] == library
+    return any(str(kind.__module__).partition(".")[0] == library for kind in type(thing).__mro__)
 
 
 def is_sequence(thing: Any) -> bool:
@@ -192,9 +192,11 @@ def implied_ring(things: Iterable[Any], reserved: Iterable[Expression]) -> Any:
             rings.append(coefficient_ring(entry.base_ring(), names))
         elif isinstance(entry, Element) and _has_relations(parent(entry)):
             rings.append(coefficient_ring(parent(entry), names))
-    if not rings:
-        return None
-    return sum((ring.zero() for ring in rings[1:]), rings[0].zero()).parent()
+    return common_ring(rings)
+
+
+def common_ring(rings: list[Any]) -> Any:
+    return coercion_model.common_parent(*rings) if rings else None
 
 
 def _has_relations(ring: Any) -> bool:

@@ -67,7 +67,7 @@ def _incommensurate(first: Expression, second: Expression) -> NotPeriodicError:
     if symbols:
         return NotPeriodicError(
             f"it cannot be decided whether the frequencies {first} and {second} are commensurate, "
-            f"and the answer changes where they resonate; give {symbols} a value first"
+            f"and the answer changes where they resonate; first choose a value for {symbols}"
         )
     return NotPeriodicError(
         f"the frequencies {first} and {second} are incommensurate, so there is no period; if they "

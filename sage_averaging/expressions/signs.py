@@ -32,9 +32,9 @@ def _sign(expression: Expression, positive: Collection[str] | None) -> int | Non
         return signs[0] if len(set(signs)) == 1 else None
     if op is MUL:
         return prod(sign or 0 for sign in signs) or None
-    if op is POW and signs[0] and (exponent := rational_value(operands[1])) is not None:
-        if signs[0] > 0 or exponent.denominator() == 1:
-            return -1 if signs[0] < 0 and exponent.numerator() % 2 else 1
+    exponent = rational_value(operands[1]) if op is POW else None
+    if exponent is not None and signs[0] and (signs[0] > 0 or exponent.denominator() == 1):
+        return -1 if signs[0] < 0 and exponent.numerator() % 2 else 1
     return 1 if name_of(op) == "exp" and not is_provably_not_real(operands[0]) else None
 
 

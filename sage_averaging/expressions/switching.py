@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cmp_to_key
+from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
@@ -120,8 +121,7 @@ def _cases(
     varying = prod((factor**power for factor, power in factors), start=SR.one())
     zeros = [z for factor, _ in factors for z in zeros_around(factor, time, piece.start, piece.end)]
     cases: list[tuple[Expression, Expression, int]] = []
-    moments = _in_order(zeros, piece)
-    for start, end in zip(moments, moments[1:]):
+    for start, end in pairwise(_in_order(zeros, piece)):
         middle = varying.subs({time: (start + end) / 2})
         sign = sign_of_number(tidy(middle) if middle.variables() else middle)
         if sign is None:
@@ -140,9 +140,10 @@ def _separated(
     """Return the factor that is free of time, and the others with their powers."""
     factors = []
     for factor in factors_of(argument):
-        power = rational_value(factor.operands()[1]) if factor.operator() is POW else None
-        is_power = power is not None and power.denominator() == 1
-        base, power = (factor.operands()[0], int(power)) if is_power else (factor, 1)
+        base, power = factor, 1
+        exponent = rational_value(factor.operands()[1]) if factor.operator() is POW else None
+        if exponent is not None and exponent.denominator() == 1:
+            base, power = factor.operands()[0], int(exponent)
         unit = common_unit(Frequencies(time, []).of_waves([base]))[0]
         scaled = base.subs({time: time / unit})
         if base.has(time) and len(scaled.variables()) > 1 and not base.diff(time).is_numeric():

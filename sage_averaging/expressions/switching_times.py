@@ -131,7 +131,7 @@ def _in_half_angle(formula: Formula, time: Expression) -> tuple[Any, int]:
                 raise NoExactZerosError(f"its zeros depend on {meaning}") from None
         terms.append((term, weight))
     top = max(weight for _, weight in terms)
-    total = sum(term * (1 + u**2) ** (top - weight) for term, weight in terms)
+    total = u.parent().sum(term * (1 + u**2) ** (top - weight) for term, weight in terms)
     coefficients = [AA.zero() if c == 0 else c for c in total.list()]
     return u.parent()(coefficients), 2 * top
 

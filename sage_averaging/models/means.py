@@ -1,7 +1,7 @@
 """Means of rational functions of cos t and sin t, by residues.
 
 With z = exp(i k t), a factor a + b cos kt + d sin kt has one root inside the unit circle if
-a^2 > b^2 + d^2, namely (D - a)/(b - i d), where D is the root of a^2 - b^2 - d^2 with the sign of a.
+a^2 > b^2 + d^2, namely (D - a)/(b - i d), where D^2 = a^2 - b^2 - d^2 and D has the sign of a.
 """
 
 from collections import Counter

@@ -23,7 +23,7 @@ from .problem import Problem
 
 
 class Model:
-    """What is read from a problem, over the rationals, for the orders through ``depth`` at least."""
+    """A problem read over the rationals, for at least the orders through ``depth``."""
 
     def __init__(self, problem: Problem, depth: int) -> None:
         self.problem, self._depth = problem, depth
@@ -101,7 +101,7 @@ class Model:
         yield from [*self._coordinates, self._unit, self._inverse_period]
 
     def coefficient_formulas(self) -> list[Formula]:
-        """Return the coefficients of the right-hand side, which a base ring must be able to hold."""
+        """Return the coefficients of the right-hand side, which a base ring must hold."""
         return [self._tower.formula(p * self._unit) for p in self._rhs_polys()]
 
     def divisors(self) -> list[Expression]:

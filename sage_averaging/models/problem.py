@@ -144,7 +144,7 @@ class Problem:
                     )
             clock = None if origin.clock is None else new([origin.clock])[0]
             origin = Origin(origin.variables, new(origin.coordinates), clock, new(origin.positive))
-        pieces = [Piece(*new([piece.start, piece.end]), new(piece.rhs)) for piece in self.given]
+        pieces = [Piece(new([start])[0], new([end])[0], new(rhs)) for start, end, rhs in self.given]
         if not self.is_one_formula:
             return replace(self, given=in_sequence(pieces), origin=origin).checked()
         _, period, rhs = pieces[0]

@@ -141,17 +141,17 @@ class Results:
     def stated(
         self, kind: str, order: int, last: int, algorithm: str = "transport"
     ) -> list[Formula]:
-        """Return :meth:`formulas`, and warn of their limits. Orders through ``last`` will follow."""
+        """Return :meth:`formulas` and warn of their limits. Orders through ``last`` follow."""
         model, base, name = self.model(last), self.problem.base, f"{kind}_{order}"
         formulas = self.formulas(kind, order, algorithm)
         if conditions := self.conditions(order):
             warn(f"{name} holds only where {' and '.join(map(str, conditions))}")
-        if model.is_doubtful and (base is None or base.ground is QQ):
-            if any(f.numerator and not is_provably_nonzero(f) for f in formulas):
-                warn(
-                    f"it could not be decided whether {name}, or a component of it, is zero: it "
-                    "vanishes at every point tried, but by no identity that is known here"
-                )
+        is_doubtful = model.is_doubtful and (base is None or base.ground is QQ)
+        if is_doubtful and any(f.numerator and not is_provably_nonzero(f) for f in formulas):
+            warn(
+                f"it could not be decided whether {name}, or a component of it, is zero: it "
+                "vanishes at every point tried, but by no identity that is known here"
+            )
         return formulas
 
     def vanishes(self, order: int) -> bool:

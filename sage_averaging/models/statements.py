@@ -5,6 +5,7 @@ from typing import Any
 from sage.symbolic.ring import SR
 
 from ..errors import brief
+from ..expressions.base_rings import ring_names
 from ..expressions.inputs import (
     entries_of,
     implied_ring,
@@ -65,8 +66,7 @@ def from_terms(terms: Any, variables: Any, time: Any, period: Any, base_ring: An
     used = symbols_of(
         [*(e for field in fields for e in field), SR(0 if period is None else period)]
     )
-    names = getattr(ring, "gens_dict_recursive", dict)() if ring is not SR else {}
-    eps = fresh_symbol("eps", [*used, *variables, time, *names])
+    eps = fresh_symbol("eps", [*used, *variables, time, *ring_names(ring)])
     rhs = tuple(
         balanced_sum(eps**i * term for i, term in enumerate(component, 1))
         for component in zip(*fields)

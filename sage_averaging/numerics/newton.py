@@ -11,7 +11,7 @@ _MOST_ATTEMPTS = 24
 
 
 def fixed_point(flow: TrueFlow, zero: Any, eps: float, is_radial: bool) -> Any:
-    """Follow the fixed point from ``zero`` at 0 to ``eps``, in steps if Newton's method needs them."""
+    """Follow the fixed point from ``zero`` at 0 to ``eps``, in steps if need be."""
     point, slope, reached, share = np.array(zero), 0.0, 0.0, 1.0
     for _ in range(_MOST_ATTEMPTS):
         share = min(share, 1 - reached)

@@ -103,7 +103,7 @@ def _is_regular(piece: Piece, eps: Expression) -> bool:
 def across(
     program: Program, arrays: Any, nodes: Rule, start: Any, width: Any, state: State, order: int
 ) -> Iterator[tuple[int, int, Any]]:
-    """Yield (order, variable, rates at the nodes), by increasing order. Rates are per half-width."""
+    """Yield (order, variable, rates per half-width at the nodes), by increasing order."""
     half = width / 2
     times = (nodes.nodes + 1) * half + start
     path = [dict(terms) for terms in state]

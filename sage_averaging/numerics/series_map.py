@@ -77,7 +77,7 @@ class SeriesMap:
             tail = [abs(c) for c in rates @ nodes.tail]
             if not all(c.is_finite() for c in tail):
                 return None, float("inf")
-            size = sum(map(abs, rates)).upper() / len(rates) + self._sizes.get((i, variable), 0)
+            size = abs(rates).sum().upper() / len(rates) + self._sizes.get((i, variable), 0)
             error = max(c.below_abs().lower() for c in tail)
             if error:
                 worst = max(worst, error / size * 2**self._bits)

@@ -141,7 +141,7 @@ def _guess(side: Any) -> Coordinate | None:
         if sum(abs(c).nbits() + 1 for c in polynomial.list()) < PRECISION // 2:
             for root in polynomial.roots(AA, multiplicities=False):
                 if INTERVALS(root).overlaps(side):
-                    return algebraic_coordinate(root, root.degree())
+                    return algebraic_coordinate(root, root.minpoly().degree())
     return None
 
 

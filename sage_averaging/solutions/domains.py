@@ -124,7 +124,7 @@ class Domain:
 def _bounds(key: Any, pair: Any) -> list[Any]:
     if not is_sequence(pair) or len(entries_of(pair)) != 2:
         raise TypeError(f"the domain of {key} must be a pair (lo, hi), not {brief(repr(pair))}")
-    bounds = []
+    bounds: list[Any] = []
     for bound, infinite in zip(entries_of(pair), (-Infinity, Infinity)):
         is_open = bound is None or str(bound) in (str(infinite), str(float(infinite)))
         bounds.append(None if is_open else to_expression(bound, f"each bound for {key}"))

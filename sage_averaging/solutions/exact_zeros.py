@@ -172,7 +172,7 @@ def _is_nonzero(constant: Expression) -> bool:
 
 
 def _transcendental_roots(coefficients: list[Expression]) -> list[Coordinate]:
-    """Return the real roots of an irreducible polynomial whose coefficients involve pi or the like."""
+    """Return the real roots of an irreducible polynomial with pi or the like in it."""
     if len(coefficients) <= 3:
         c, b, a = [*coefficients, SR.zero()][:3]
         discriminant = tidy(b * b - 4 * a * c)

@@ -16,7 +16,7 @@ _MOST_SEEDS = 300
 def rough_values(
     results: Results, order: int, points: Any, direction: Any = None
 ) -> tuple[Any, Any]:
-    """Return f_order at each row of ``points`` (plus eps ``direction``), and the integrand's size."""
+    """Return f_order at the rows of ``points`` + eps ``direction``, and the integrand's size."""
     state = [{0: column[:, None].astype(complex)} for column in points.T]
     if direction is not None:
         for terms, step in zip(state, direction):
@@ -98,7 +98,7 @@ class NumericalSearch:
         return self._grid[chosen[np.argsort(norms[chosen])][:_MOST_SEEDS]]
 
     def _jacobians(self, order: int, points: Any) -> Any:
-        """The next order, from a start that is moved by eps v, changes by the derivative along v."""
+        """Moving the start by eps v changes the next order by the derivative along v."""
         fixed = rough_values(self._results, order + 1, points)[0]
         moved = [rough_values(self._results, order + 1, points, v)[0] for v in np.eye(self._size)]
         return np.stack([values - fixed for values in moved], axis=2)

@@ -9,6 +9,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import NotInStandardFormError, brief
 from ..expressions.balls import is_provably_not_real
+from ..expressions.base_rings import ring_names
 from ..expressions.inputs import to_field, to_symbol, to_variables
 from ..expressions.signs import with_positive_factors_out
 from ..expressions.switching import check_smooth
@@ -25,7 +26,7 @@ from ..models.problem import Origin, Problem, one_formula
 from ..models.statements import ring_for
 from .linear_algebra import Matrix, applied, identity, inverse, jacobian, trace
 from .linear_part import Rotation, rotations_of, split_at_zero
-from .names import chosen_names, ring_names
+from .names import chosen_names
 
 
 def from_center(
@@ -48,7 +49,7 @@ def from_center(
 
     cosine, sine, frequency = angle.cos(), angle.sin(), rotation.frequency
     # A symbolic frequency stands as one positive symbol until it has left roots and switches.
-    w = SR.symbol() if frequency.variables() else frequency
+    w = SR.symbol() if frequency.variables() and not frequency.is_symbol() else frequency
     shape = [[v, tidy(turned / frequency) * w, *kernel] for v, turned, *kernel in basis]
     wave = applied(shape, [cosine, sine])
     coordinates = [r * a + b for a, b in zip(wave, applied(shape, [0, 0, *others]))]
@@ -80,9 +81,9 @@ def _linear_part(field: list[Expression], old: Sequence[Expression], eps: Expres
     for component, row, linear in zip(field, matrix, applied(matrix, old)):
         if any(depends_on(entry, old) for entry in row) or not is_zero(component - linear):
             raise NotInStandardFormError(
-                f"at {eps} = 0 the component {brief(component)} is not linear and homogeneous. Move "
-                "the equilibrium to the origin, and use rescale=True for small orbits around it; "
-                "for a nonlinear centre, give its flow to PeriodicSystem.from_flow"
+                f"at {eps} = 0 the component {brief(component)} is not linear and homogeneous. "
+                "Move the equilibrium to the origin, and use rescale=True for small orbits round "
+                "it; for a nonlinear centre, give its flow to PeriodicSystem.from_flow"
             )
         if any(map(is_provably_not_real, row)):
             raise NotInStandardFormError(
@@ -95,8 +96,8 @@ def _the_rotation(matrix: Matrix) -> Rotation:
     turning = [r for r in rotations_of(matrix) if not r.frequency.is_trivial_zero()]
     if len(turning) != 1 or not is_zero(trace(turning[0].projector) - 2):
         raise NotInStandardFormError(
-            f"the linear part {brief(matrix)} must rotate in exactly one plane; for none or several, "
-            "use PeriodicSystem.from_flow"
+            f"the linear part {brief(matrix)} must rotate in exactly one plane; for none or "
+            "several, use PeriodicSystem.from_flow"
         )
     return turning[0]
 
@@ -122,8 +123,8 @@ def _basis(matrix: Matrix, rotation: Rotation) -> tuple[Matrix, list[int]]:
     further = [n for n in range(size) if n not in (i, j)]
     if further:
         kernel = [[identity(size)[m][n] - projector[m][n] for n in further] for m in range(size)]
-        for weights in zip(*inverse([kernel[m] for m in further])):
-            columns.append([tidy(e) for e in applied(kernel, weights)])
+        for column in zip(*inverse([kernel[m] for m in further])):
+            columns.append([tidy(e) for e in applied(kernel, column)])
     return [list(row) for row in zip(*columns)], further
 
 

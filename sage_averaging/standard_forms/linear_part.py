@@ -90,7 +90,7 @@ def _square_root(square: Expression) -> Expression:
         half = int(power / 2) if sign or (factor.variables() and power % 2 == 0) else 0
         outside.append((factor * (sign or 1)) ** half)
         inside.append(factor ** (power - 2 * half))
-    return tidy(prod(outside) * prod(inside).sqrt())
+    return tidy(prod(outside) * SR(prod(inside)).sqrt())
 
 
 def _refusal(matrix: Matrix) -> ValueError:
@@ -107,9 +107,10 @@ def _refusal(matrix: Matrix) -> ValueError:
         rates = [root.real() for root in growing]
         is_spiral = any(abs(root.imag()) > size * 1e-5 for root in growing)
         kind = "focus" if is_spiral else "saddle" if min(rates) < 0 < max(rates) else "node"
+        when = f" for some values of {symbols}" if symbols else ""
         return NotInStandardFormError(
-            f"the linear part {rows} is a {kind}{f' for some values of {symbols}' if symbols else ''}"
-            ", not a centre: it has eigenvalues off the imaginary axis. Multiply damping by eps"
+            f"the linear part {rows} is a {kind}{when}, not a centre: "
+            "it has eigenvalues off the imaginary axis. Multiply damping by eps"
         )
     frequencies = [abs(root) for root in roots if abs(root) > size * 1e-5]
     ratios = [frequency / frequencies[0] for frequency in frequencies]
@@ -117,7 +118,7 @@ def _refusal(matrix: Matrix) -> ValueError:
         if symbols:
             return NotPeriodicError(
                 f"it cannot be decided whether the frequencies of the linear part {rows} are "
-                f"commensurate; give {symbols} a value first"
+                f"commensurate; first choose a value for {symbols}"
             )
         return NotPeriodicError(
             f"the frequencies of the linear part {rows} are incommensurate; if they are close to a "

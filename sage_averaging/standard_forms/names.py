@@ -5,13 +5,8 @@ from typing import Any
 
 from sage.symbolic.ring import SR
 
-from ..expressions.base_rings import BaseRing
 from ..expressions.inputs import entries_of, to_variables
 from ..expressions.trees import Expression
-
-
-def ring_names(ring: Any) -> list[str]:
-    return [] if ring is None else list(BaseRing(ring).named)
 
 
 def chosen_names(

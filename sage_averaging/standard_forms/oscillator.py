@@ -9,6 +9,7 @@ from sage.symbolic.ring import SR
 
 from ..errors import NotInStandardFormError, brief
 from ..expressions.balls import is_undefined
+from ..expressions.base_rings import ring_names
 from ..expressions.inputs import entries_of, to_expression, to_symbol
 from ..expressions.trees import (
     Expression,
@@ -21,7 +22,7 @@ from ..expressions.trees import (
 from ..models.problem import Problem
 from .flow import from_flow
 from .linear_algebra import applied, inverse, jacobian
-from .names import chosen_names, ring_names
+from .names import chosen_names
 
 
 def from_oscillator(
