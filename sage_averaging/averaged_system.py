@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from sage.misc.latex import latex
-from sage.structure.sage_object import SageObject
 
 from .algebra.harmonics import ONE
 from .expressions.formula import Formula
@@ -17,7 +16,7 @@ from .typesetting import Typeset, latex_equations
 GAUGES = ("stroboscopic", "zero_mean")
 
 
-class AveragedSystem(SageObject, Typeset):
+class AveragedSystem(Typeset):
     """
     The autonomous equation xi' = eps g_1 + ... + eps^k g_k, where x = U(t, xi).
 

@@ -9,7 +9,6 @@ from sage.rings.qqbar import AA
 from sage.rings.real_arb import RBF
 from sage.rings.real_double import RDF
 from sage.rings.real_mpfr import RR
-from sage.structure.sage_object import SageObject
 from sage.symbolic.constants import pi
 
 from .expressions.tower import tidy
@@ -25,7 +24,7 @@ from .solutions.zeros import simple_zeros
 from .typesetting import Typeset
 
 
-class PeriodicSolution(SageObject, Typeset):
+class PeriodicSolution(Typeset):
     """
     The periodic solution that a simple zero of f_l gives for all small eps.
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sage.rings.integer_ring import ZZ
-from sage.structure.sage_object import SageObject
 from sage.symbolic.ring import SR
 
 from .averaged_system import GAUGES, AveragedSystem
@@ -40,7 +39,7 @@ def _algorithm(algorithm: Any) -> str:
     )
 
 
-class PeriodicSystem(SageObject, Typeset, Invariants):
+class PeriodicSystem(Typeset, Invariants):
     """
     The system x' = eps F_1(t, x) + eps^2 F_2(t, x) + ..., with period T in t.
 

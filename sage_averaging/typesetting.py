@@ -1,21 +1,36 @@
 """Text and LaTeX for the objects that users hold."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from sage.misc.latex import latex
+from sage.structure.sage_object import SageObject
 
 from .errors import brief
 from .expressions.trees import Expression
 from .models.problem import Problem
 
 _LONGEST_LINE = 400
+_LONGEST_FORMULA = 20_000
 
 
-class Typeset:
+class Typeset(SageObject):
     """Makes Jupyter show ``_latex_`` as mathematics."""
 
-    def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {latex(self)}$"
+    def _repr_latex_(self) -> str | None:
+        """For Python's own kernel. Very long formulas stay text, since they stall a browser."""
+        formula = latex(self)
+        return rf"$\displaystyle {formula}$" if len(formula) < _LONGEST_FORMULA else None
+
+    def _rich_repr_(self, display_manager: Any, **options: Any) -> Any:
+        """For Sage's kernel, unless the user has chosen a kind of display."""
+        kind = display_manager.types.OutputHtml
+        is_wanted = (
+            kind in display_manager.supported_output() and not display_manager.preferences.text
+        )
+        if is_wanted and not display_manager.is_in_terminal() and self._repr_latex_():
+            return kind(rf"<html>\(\displaystyle {latex(self)}\)</html>".replace(" < ", r" \lt "))
+        return None
 
 
 def latex_equations(variables: Sequence[Expression], time: Expression, sides: list[str]) -> str:

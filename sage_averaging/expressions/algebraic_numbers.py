@@ -39,7 +39,8 @@ def algebraic_expression(number: Any) -> Expression:
         return SR(number)
     middle = -polynomial[1] / 2
     square = middle**2 - polynomial[0]
-    root = SR(abs(square)).sqrt() * (1 if square > 0 else IMAGINARY_UNIT)
+    root = SR(abs(square.numerator()) * square.denominator()).sqrt() / square.denominator()
+    root *= 1 if square > 0 else IMAGINARY_UNIT
     return middle + root if QQbar(middle + root) == number else middle - root
 
 

@@ -12,7 +12,7 @@ from ..expressions.trees import Expression
 from ..models.results import Results
 from ..numerics.true_flow import TrueFlow, compiled
 from ..size_limits import checked_order
-from .drawing import COLORS, curve, finished, label
+from .drawing import curve, finished, label
 
 _LINE_OPTIONS = ("color", "thickness", "linestyle", "alpha", "legend_label")
 # Where the three axes point on the page.
@@ -36,12 +36,13 @@ def plot_orbit(solution: Any, results: Results, eps: float, options: dict[str, A
         for path in (start + shifts, _predicted(solution, results, order, eps, times))
     ]
     true = {
-        "color": COLORS[0],
+        "color": "#7fb0dd",
+        "thickness": 4,
         "legend_label": f"true solution, {label(problem.epsilon)} = {eps:.4g}",
     }
     true |= {name: options.pop(name) for name in _LINE_OPTIONS if name in options}
     predicted = {
-        "color": COLORS[1],
+        "color": "#a3300a",
         "linestyle": "--",
         "legend_label": f"prediction, order {order}",
     }

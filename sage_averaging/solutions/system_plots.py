@@ -159,7 +159,7 @@ def plot_error(
         np.array([real_number(x, "each coordinate") for x in coordinates]),
     )
     if values is None:
-        values = np.geomspace(0.01, 0.3, 10) / flow.period
+        values = np.geomspace(0.001, 0.1, 9) * 10 ** np.round(np.log10(6 / flow.period))
     sizes = np.array(sorted(real_number(value, "each value of eps") for value in values))
     if len(sizes) < 2 or sizes[0] <= 0 or not orders:
         raise ValueError("this plot needs an order, and at least two positive values of eps")
