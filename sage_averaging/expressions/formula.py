@@ -1,6 +1,7 @@
 """A result as plain data: a polynomial over a factored denominator, in named quantities."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from sage.symbolic.ring import SR
@@ -80,22 +81,20 @@ def symbolic_sum(formulas: Iterable[Formula]) -> Expression:
     return balanced_sum(formula.symbolic() for formula in formulas)
 
 
-class _Products(dict[Monomial, Expression]):
-    """Monomials as expressions. Each is one multiplication away from a shorter one."""
-
-    def __init__(self, meanings: dict[int, Expression], common: Expression) -> None:
-        self._meanings = meanings
-        self._powers: dict[tuple[int, int], Expression] = {}
-        self[()] = common
-
-    def __missing__(self, monomial: Monomial) -> Expression:
-        last = monomial[-1]
-        if last not in self._powers:
-            self._powers[last] = self._meanings[last[0]] ** last[1]
-        product = self[monomial] = self[monomial[:-1]] * self._powers[last]
-        return product
-
-
 def _expanded(terms: Terms, meanings: dict[int, Expression], common: Expression) -> Expression:
-    products = _Products(meanings, common)
-    return balanced_sum(products[monomial] * SR(c) for monomial, c in terms)
+    power = cache(lambda pair: meanings[pair[0]] ** pair[1])
+    # The terms are sorted, so each shares its first factors with the one before.
+    previous: Monomial = ()
+    partial, summands = [common], []
+    for monomial, c in terms:
+        shared = 0
+        for pair, other in zip(monomial, previous):
+            if pair != other:
+                break
+            shared += 1
+        del partial[shared + 1 :]
+        for pair in monomial[shared:]:
+            partial.append(partial[-1] * power(pair))
+        summands.append(partial[-1] * SR(c))
+        previous = monomial
+    return balanced_sum(summands)
