@@ -1,14 +1,13 @@
 """Higher-order averaging for SageMath: exact Melnikov and stroboscopic averaged functions."""
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from . import _bootstrap  # noqa: F401
 
 # isort: split
-from . import examples
 from .algebra.quasi_polynomials import QuasiPolynomialRing
 from .averaged_system import AveragedSystem
-from .conversions import averaged_from_melnikov, melnikov_from_averaged
 from .errors import (
     DegenerateZeroWarning,
     NoClosedFormError,
@@ -18,6 +17,11 @@ from .errors import (
 )
 from .size_limits import limits
 from .system import PeriodicSystem
+
+if TYPE_CHECKING:
+    from . import examples
+    from .conversions import averaged_from_melnikov, melnikov_from_averaged
+    from .periodic_solution import PeriodicSolution
 
 __version__ = "1.0.0"
 __all__ = [
@@ -36,13 +40,19 @@ __all__ = [
     "melnikov_from_averaged",
 ]
 
+# These are imported on first use, which keeps the package's own import short.
+_MODULES = {
+    "PeriodicSolution": ".periodic_solution",
+    "averaged_from_melnikov": ".conversions",
+    "melnikov_from_averaged": ".conversions",
+}
+
 
 def __getattr__(name: str) -> Any:
-    # Imported on first use, since it brings in NumPy.
-    if name == "PeriodicSolution":
-        from .periodic_solution import PeriodicSolution
-
-        return PeriodicSolution
+    if name == "examples":
+        return import_module(".examples", __name__)
+    if name in _MODULES:
+        return getattr(import_module(_MODULES[name], __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

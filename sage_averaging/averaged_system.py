@@ -9,6 +9,7 @@ from .algebra.harmonics import ONE
 from .expressions.formula import Formula
 from .models.presentation import Timed
 from .models.results import Results
+from .models.time_functions import timed
 from .recursions.averaging import Gauge
 from .recursions.near_identity import Expansion
 from .typesetting import Typeset, latex_equations
@@ -33,7 +34,7 @@ class AveragedSystem(Typeset):
 
     def __init__(self, system: Any, results: Results, order: int, gauge: str) -> None:
         self._system, self._results, self._order, self._gauge = system, results, order, gauge
-        terms = [self._field_term(i) for i in range(1, order + 1)]
+        terms = [self._field_term(i) for i in range(order, 0, -1)][::-1]
         eps = results.problem.epsilon
         sums = [
             [f.times(eps, i) for i, formulas in enumerate(component, 1) for f in formulas]
@@ -44,9 +45,9 @@ class AveragedSystem(Typeset):
     def _field_term(self, order: int) -> list[list[Formula]]:
         results = self._results
         if self._gauge == "stroboscopic" or order == 1:
-            return [[formula] for formula in results.stated("g", order, self._order)]
+            return [[formula] for formula in results.stated("g", order)]
         with results.working(self._order) as averaging:
-            field = results.timed(averaging.zero_mean.field(order), rates=1)
+            field = timed(results, averaging.zero_mean.field(order), rates=1)
         return [component.get(ONE, []) for component in field]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -126,7 +127,7 @@ class AveragedSystem(Typeset):
             for expansion in choose(getattr(averaging, self._gauge)):
                 leg: list[Timed] = [{} for _ in self._field]
                 for i in range(self._order + 1):
-                    for total, term in zip(leg, results.timed(expansion(i), eps_power=i)):
+                    for total, term in zip(leg, timed(results, expansion(i), eps_power=i)):
                         for key, formulas in term.items():
                             total.setdefault(key, []).extend(formulas)
                 legs.append(leg)

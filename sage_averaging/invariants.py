@@ -7,6 +7,7 @@ from sage.symbolic.ring import SR
 from .expressions.inputs import entries_of
 from .expressions.tower import is_zero
 from .models.results import Results
+from .models.time_functions import averaged_solution_term, timed
 
 _ORDER = 2
 
@@ -44,7 +45,7 @@ class Invariants:
         for order in self._orders():
             with results.working(order) as averaging:
                 last = averaging.solution_term(order)[-1]
-                true = results.presentation.in_time([results.timed(last)])
-            for term in (true, results.averaged_solution_term(order)):
+                true = results.presentation.in_time([timed(results, last)])
+            for term in (true, averaged_solution_term(results, order)):
                 at_end = term.subs({problem.time: problem.period}) / SR(order).factorial()
                 self._assert_agree(options, at_end, results.value("f", order))

@@ -1,4 +1,7 @@
-"""The class that users hold. Saved systems name this module, so it must not move."""
+"""The class that users hold. Saved systems name this module, so it must not move.
+
+Methods import the later layers themselves, so that importing the package stays quick.
+"""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -10,14 +13,12 @@ from .averaged_system import GAUGES, AveragedSystem
 from .errors import brief
 from .expressions.trees import Expression
 from .invariants import Invariants
-from .models import statements
+from .models import statements, time_functions
 from .models.presentation import immutable_vector
 from .models.problem import Problem
 from .models.results import Results
 from .models.substitution import substitutions
 from .size_limits import checked_order
-from .standard_forms import center, oscillator
-from .standard_forms import flow as flows
 from .typesetting import Typeset, problem_latex, problem_text
 
 if TYPE_CHECKING:
@@ -164,7 +165,9 @@ class PeriodicSystem(Typeset, Invariants):
             sage: S.melnikov_function(1)
             2*pi*x^2
         """
-        return cls._of(flows.from_flow(field, variables, time, epsilon, flow, period, base_ring))
+        from .standard_forms.flow import from_flow
+
+        return cls._of(from_flow(field, variables, time, epsilon, flow, period, base_ring))
 
     @classmethod
     def from_oscillator(
@@ -194,10 +197,10 @@ class PeriodicSystem(Typeset, Invariants):
             sage: S.stroboscopic_averaged_function(1)
             (3/8*u^2*v + 3/8*v^3, -3/8*u^3 - 3/8*u*v^2)
         """
+        from .standard_forms.oscillator import from_oscillator
+
         return cls._of(
-            oscillator.from_oscillator(
-                equations, functions, time, epsilon, names, period, base_ring
-            )
+            from_oscillator(equations, functions, time, epsilon, names, period, base_ring)
         )
 
     @classmethod
@@ -235,7 +238,9 @@ class PeriodicSystem(Typeset, Invariants):
             sage: S.melnikov_function(1)
             -4
         """
-        return cls._of(center.from_center(field, variables, epsilon, rescale, names, base_ring))
+        from .standard_forms.center import from_center
+
+        return cls._of(from_center(field, variables, epsilon, rescale, names, base_ring))
 
     def _repr_(self) -> str:
         return problem_text(self._problem)
@@ -308,8 +313,7 @@ class PeriodicSystem(Typeset, Invariants):
             sage: PeriodicSystem(eps*(x + cos(t)), x, t, eps).solution_term(2)
             t^2*x - 2*cos(t) + 2
         """
-        i = checked_order(i)
-        return self._results.in_time(i, lambda averaging: averaging.solution_term(i))
+        return time_functions.solution_term(self._results, checked_order(i))
 
     def averaged_solution_term(self, i: Any) -> Any:
         """
@@ -322,7 +326,7 @@ class PeriodicSystem(Typeset, Invariants):
             sage: PeriodicSystem(eps*(x + cos(t)), x, t, eps).averaged_solution_term(2)
             t^2*x
         """
-        return self._results.averaged_solution_term(checked_order(i))
+        return time_functions.averaged_solution_term(self._results, checked_order(i))
 
     def transformation_term(self, i: Any) -> Any:
         """
@@ -337,7 +341,7 @@ class PeriodicSystem(Typeset, Invariants):
             sage: PeriodicSystem(eps*(x + cos(t)), x, t, eps).transformation_term(2)
             -cos(t) + 1
         """
-        return self._results.transformation_term(checked_order(i))
+        return time_functions.transformation_term(self._results, checked_order(i))
 
     def poincare_map(self, k: Any) -> Any:
         """
@@ -533,7 +537,7 @@ class PeriodicSystem(Typeset, Invariants):
             sage: PeriodicSystem(eps*x/(1 + eps*cos(t)), x, t, eps).term(3)
             1/2*x*cos(2*t) + 1/2*x
         """
-        return self._results.term(checked_order(i))
+        return time_functions.term(self._results, checked_order(i))
 
     def variables(self) -> tuple[Expression, ...]:
         """

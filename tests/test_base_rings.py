@@ -285,3 +285,16 @@ def test_conversions_over_a_ring(ring):
     g = [system.stroboscopic_averaged_function(i) for i in (1, 2, 3)]
     assert averaged_from_melnikov(f, system.variables(), 2 * pi) == g
     assert melnikov_from_averaged(g, system.variables(), 2 * pi) == f
+
+
+@pytest.mark.parametrize("ring", [RIF, RBF, CIF], ids=str)
+@pytest.mark.parametrize("power", [2, -1])
+def test_sums_and_quotients_keep_a_coefficient_that_may_be_zero(ring, power):
+    tiny = (sqrt(2) - QQ(RealField(100)(2).sqrt())) * x**power
+    system = PeriodicSystem([eps * (tiny + y / a), eps * tiny], [x, y], t, eps, base_ring=ring)
+    for result, count in [
+        (system.melnikov_function(1), 2),
+        (system.poincare_map(1), 3),
+        (system.term(1), 2),
+    ]:
+        assert len(system.symbolic(result)[0].expand().operands()) == count

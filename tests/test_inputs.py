@@ -123,6 +123,7 @@ def test_latex_names_and_clashes():
         (cos(t / 3) * sin(t / 3), 3 * pi),
         (cos(3 * t / 2) + sin(t), 4 * pi),
         (cos(sqrt(2) * t) + sin(sqrt(8) * t), sqrt(2) * pi),
+        (cos(sqrt(1 - a**2) * t), 2 * pi / sqrt(1 - a**2)),
         (abs(sin(t / 2)), 2 * pi),
         (abs(sin(pi * t)), 1),
         (cos(1000 * t) * cos(t) + cos(999 * t), 2 * pi),

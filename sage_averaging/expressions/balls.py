@@ -153,4 +153,5 @@ def sign_of_number(expression: Expression) -> int | None:
 
 
 def is_provably_not_real(expression: Expression) -> bool:
-    return any(not value.imag().contains_zero() for (value,) in sampled([expression]))
+    """Whether it is complex at every sample point, as I w is and sqrt(1 - a) is not."""
+    return all(not value.imag().contains_zero() for (value,) in sampled([expression]))

@@ -1,10 +1,9 @@
 """The results for one problem: computed when first asked for, and kept."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from math import factorial
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -14,18 +13,16 @@ from sage.symbolic.ring import SR
 from ..algebra.polynomials import NotInvertibleError, Poly
 from ..errors import NoClosedFormError, brief, warn
 from ..expressions.balls import is_provably_nonzero
-from ..expressions.expansion import series_of
 from ..expressions.formula import Formula, formula_of
 from ..expressions.generators import UndecidedError
 from ..expressions.switching import Piece
-from ..expressions.tower import Tower, tidy, with_tower
+from ..expressions.tower import tidy, with_tower
 from ..expressions.trees import Expression, Node, rational_value
 from ..progress import Progress
 from ..recursions.averaging import Averaging
-from ..recursions.equation import Field
 from .means import Mean, NoMeanError, closed_mean
 from .model import Model
-from .presentation import Presentation, Timed
+from .presentation import Presentation
 from .problem import Problem
 
 Known = dict[tuple[str, str, int], list[Formula]]
@@ -96,21 +93,25 @@ class Results:
         self._progress.report(order, terms)
 
     def _no_closed_form(self, order: int) -> NoClosedFormError:
-        model = self._model
+        model, time, unit = self._model, self.problem.time, self.problem.unit
+        term = [unit * component.subs({time: unit * time}) for component in model.open_term]
         return NoClosedFormError(
             f"no closed form was found at order {order}, since F_{model.open_order} is not a "
-            f"trigonometric polynomial in {self.problem.time}: it is "
-            f"{brief(self._expanded_term(int(model.open_order)))}. Use melnikov_value or "
+            f"trigonometric polynomial in {time}: it has "
+            f"{brief(', '.join(map(str, term)))}. Use melnikov_value or "
             "stroboscopic_averaged_value for numbers, or periodic_solutions with a domain"
         )
 
-    def formula(self, p: Poly, rates: int = 0) -> Formula:
-        """Return ``p`` times a power of the unit of frequency, which undoes the scaling of time."""
+    def formula(self, p: Poly, rates: int = 0, divisor: int = 1) -> Formula:
+        """Return ``p / divisor``, times a power of the unit of frequency to unscale the time."""
         assert self._engine is not None
         _, averaging, unit = self._engine
         if rates and rational_value(self.problem.unit) != 1:
             p = p * unit**rates
-        return formula_of(averaging.equation.ring.coefficients, p)
+        ring = averaging.equation.ring
+        return formula_of(
+            ring.coefficients, ring.polynomials.divide(p, divisor) if divisor > 1 else p
+        )
 
     def formulas(self, kind: str, order: int, algorithm: str = "transport") -> list[Formula]:
         """Return the components of f or g."""
@@ -133,16 +134,14 @@ class Results:
         """Return f or g as users get it."""
         key = kind, algorithm, order
         if key not in self._shown:
-            formulas = self.stated(kind, order, order, algorithm)
+            formulas = self.stated(kind, order, algorithm)
             components = self.presentation.converted([[formula] for formula in formulas])
             self._shown[key] = self.presentation.shaped(components)
         return self._shown[key]
 
-    def stated(
-        self, kind: str, order: int, last: int, algorithm: str = "transport"
-    ) -> list[Formula]:
-        """Return :meth:`formulas` and warn of their limits. Orders through ``last`` follow."""
-        model, base, name = self.model(last), self.problem.base, f"{kind}_{order}"
+    def stated(self, kind: str, order: int, algorithm: str = "transport") -> list[Formula]:
+        """Return :meth:`formulas`, and warn of their limits."""
+        model, base, name = self.model(order), self.problem.base, f"{kind}_{order}"
         formulas = self.formulas(kind, order, algorithm)
         if conditions := self.conditions(order):
             warn(f"{name} holds only where {' and '.join(map(str, conditions))}")
@@ -220,72 +219,11 @@ class Results:
         sums = [f.symbolic() + scale * mean.value for f, mean in zip(formulas, self._means)]
         return with_tower(sums, lambda tower: [tower.formula(tower.read(e)) for e in sums])
 
-    def timed(self, field: Field, rates: int = 0, eps_power: int = 0) -> list[Timed]:
-        """Return the components of a function of time, times a power of eps."""
-        assert self._engine is not None
-        ring, eps = self._engine[1].equation.ring.polynomials, self.problem.epsilon
-        return [
-            {
-                key: [
-                    self.formula(ring.divide(c, factorial(key[0])), rates + key[0]).times(
-                        eps, eps_power
-                    )
-                ]
-                for key, c in sorted(series.items())
-            }
-            for series in field
-        ]
-
-    def in_time(
-        self, order: int, by_leg: Callable[[Averaging], list[Field]], rates: int = 0
-    ) -> Any:
-        with self.working(order) as averaging:
-            legs = [self.timed(field, rates) for field in by_leg(averaging)]
-        return self.presentation.in_time(legs)
-
-    def averaged_solution_term(self, order: int) -> Any:
-        return self.in_time(order, lambda averaging: [averaging.averaged_solution_term(order)])
-
-    def transformation_term(self, order: int) -> Any:
-        return self.in_time(
-            order, lambda averaging: [u(order) for u in averaging.stroboscopic.transformation]
-        )
-
     def poincare_map(self, order: int) -> Any:
         problem = self.problem
         one = QQ.one() if problem.base is None else problem.base.ground.one()
         sums = [[Formula({0: x}, [(((0, 1),), one)], [])] for x in problem.variables]
-        for i in range(1, order + 1):
-            for summands, formula in zip(sums, self.stated("f", i, order)):
+        for i in range(order, 0, -1):  # the highest order brings the others with it
+            for summands, formula in zip(sums, self.stated("f", i)):
                 summands.append(formula.times(problem.epsilon, i))
         return self.presentation.shaped(self.presentation.converted(sums, with_eps=True))
-
-    def term(self, order: int) -> Any:
-        """Return F_order."""
-        if order >= self.model(order).open_order:
-            return self._expanded_term(order)
-
-        def by_leg(averaging: Averaging) -> list[Field]:
-            return [leg.rhs.term(averaging.equation.ring, order) for leg in averaging.equation.legs]
-
-        return self.in_time(order, by_leg, rates=1)
-
-    def _expanded_term(self, order: int) -> Any:
-        by_component = zip(*self.expanded_terms(order))
-        return self.presentation.shaped(list(map(self.presentation.joined, by_component)))
-
-    def expanded_terms(self, order: int) -> list[list[Expression]]:
-        """Return F_order on each piece, whatever kind of function of time it is."""
-        problem = self.problem
-
-        def read(tower: Tower) -> list[list[Expression]]:
-            zero = tower.polynomials.zero
-            return [
-                [
-                    tower.expression(terms.get(order, zero))
-                    for terms in series_of(tower, piece.rhs, problem.epsilon, order)
-                ]
-                for piece in problem.pieces
-            ]
-
-        return with_tower([*problem.expressions, problem.epsilon], read)

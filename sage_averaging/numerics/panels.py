@@ -16,6 +16,7 @@ from ..expressions.programs import Program
 from ..expressions.switching import Piece
 from ..expressions.trees import Expression, balanced_sum
 from ..models.results import Results
+from ..models.time_functions import expanded_terms
 
 State = list[dict[int, Any]]
 """For each variable, its terms by order."""
@@ -75,7 +76,7 @@ def stretches(results: Results, order: int) -> list[Stretch]:
     for n, piece in enumerate(problem.pieces):
         rhs = piece.rhs
         if not _is_regular(piece, problem.epsilon):
-            terms = [results.expanded_terms(i)[n] for i in range(1, order + 1)]
+            terms = [expanded_terms(problem, i)[n] for i in range(1, order + 1)]
             rhs = tuple(
                 balanced_sum(term * problem.epsilon**i for i, term in enumerate(component, 1))
                 for component in zip(*terms)

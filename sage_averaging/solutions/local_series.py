@@ -108,7 +108,7 @@ class Local(ABC):
 
 def _averaged_field(results: Results, first: int, count: int) -> list[Expression]:
     eps = results.problem.epsilon
-    results.model(first + count - 1)
+    results.formulas("g", first + count - 1)  # the highest order brings the others with it
     orders = [results.formulas("g", first + i) for i in range(count)]
     return [
         balanced_sum(formula.symbolic() * eps**i for i, formula in enumerate(component))

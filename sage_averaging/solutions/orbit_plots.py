@@ -10,6 +10,7 @@ from ..expressions.inputs import entries_of
 from ..expressions.programs import Program
 from ..expressions.trees import Expression
 from ..models.results import Results
+from ..models.time_functions import transformation_term
 from ..numerics.true_flow import TrueFlow, compiled
 from ..size_limits import checked_order
 from .drawing import curve, finished, label
@@ -62,7 +63,7 @@ def _predicted(solution: Any, results: Results, order: int, eps: float, times: A
     point = [_value(z, problem.epsilon, eps) for z in series]
     path = np.array([point] * len(times))
     for i in range(1, order + 1):
-        terms = entries_of(results.transformation_term(i))
+        terms = entries_of(transformation_term(results, i))
         term = compiled(terms, [*problem.variables, problem.time])
         path += eps**i * np.array([term(*point, time) for time in times])
     return path

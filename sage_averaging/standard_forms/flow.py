@@ -14,6 +14,7 @@ from ..expressions.trees import Expression, depends_on
 from ..models.problem import Origin, Problem, one_formula
 from ..models.results import Results
 from ..models.statements import ring_for, stated_period, symbols_for
+from ..models.time_functions import solution_term
 from .linear_algebra import Matrix, applied, combination, inverse, jacobian, product
 from .linear_part import rotations_of, split_at_zero
 
@@ -117,4 +118,4 @@ def _periodic_integral(
             f"the forcing {brief(forcing)} is in resonance at {eps} = 0, so the unperturbed orbits "
             f"have secular terms and are not periodic; multiply the resonant forcing by {eps}"
         )
-    return list(results.in_time(1, lambda averaging: averaging.solution_term(1)))
+    return list(solution_term(results, 1))
