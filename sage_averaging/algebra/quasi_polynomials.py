@@ -299,6 +299,18 @@ class QuasiPolynomialRing(UniqueRepresentation, Parent):
         """
         return False
 
+    def is_integral_domain(self, proof: bool = True) -> bool:
+        """
+        Return whether the ring has no zero divisors.
+
+        EXAMPLES::
+
+            sage: from sage_averaging import QuasiPolynomialRing
+            sage: QuasiPolynomialRing(QQ).is_integral_domain()
+            True
+        """
+        return bool(self.base_ring().is_integral_domain())
+
     def gen(self, index: int = 0) -> QuasiPolynomial:
         """
         Return the time.
