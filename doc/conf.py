@@ -9,4 +9,10 @@ default_role = "math"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_show_copyright = False
-html_theme_options = {"page_width": "1060px", "description": "Higher-order averaging for SageMath"}
+smartquotes = False  # primes are derivatives
+html_theme_options = {
+    "description": "Higher-order averaging for SageMath",
+    "page_width": "1280px",
+    "sidebar_width": "300px",
+    "body_max_width": "none",
+}

@@ -18,7 +18,7 @@ def readable(name, folder):
     for line in Path(name).read_text().splitlines():
         is_fence = line.startswith("```")
         in_block ^= is_fence
-        lines.append(f"    {line}" if in_block and not is_fence else "")
+        lines.append(("::" if is_fence else f"    {line}") if in_block else "")
     copy = Path(folder) / f"{Path(name).stem}.rst"
     copy.write_text("\n".join([".. linkall", *lines[1:]]))
     return str(copy)

@@ -16,6 +16,7 @@ from sage.all import (
     function,
     log,
     pi,
+    sec,
     sin,
     sinh,
     sqrt,
@@ -151,3 +152,13 @@ def test_fine_phases(denominator):
     phase = pi / denominator
     system = PeriodicSystem(eps * (x * cos(t + phase) + sin(t + pi / 8)), x, t, eps)
     assert_same(system.melnikov_function(2), -pi * cos(phase - pi / 8))
+
+
+@pytest.mark.parametrize(
+    "constant",
+    [sqrt(sec(2)), sec(3) ** THIRD, tan(cos(3) - THIRD), tan((pi - a) / sqrt(1 + I)), sec(exp(1))],
+    ids=str,
+)
+def test_awkward_constants(constant):
+    system = PeriodicSystem(eps * constant, x, t, eps)
+    assert_same(system.stroboscopic_averaged_function(1), constant)

@@ -228,3 +228,18 @@ def test_other_switching_is_refused(switch):
         PeriodicSystem.from_center([y, -x + eps * switch], [x, y], eps)
     with pytest.raises(NotInStandardFormError, match="jump terms"):
         PeriodicSystem.from_flow([y, -x + eps * switch], [x, y], t, eps)
+
+
+@pytest.mark.parametrize("count", [5, 7, 8, 9, 10, 11, 12, 13, 16, 18])
+def test_symmetric_sectors_cancel_exactly(count):
+    step = 2 * pi / count
+    pieces = [
+        (k * step, (k + 1) * step, eps * x * sin(t - k * step + pi / 2) ** 2 * cos(t))
+        for k in range(count)
+    ]
+    assert PeriodicSystem.from_pieces(pieces, x, t, eps).first_nonvanishing_order(2) is None
+
+
+def test_switching_times_of_high_degree_are_refused_at_once():
+    with pytest.raises(NotInStandardFormError, match="too high a degree"):
+        PeriodicSystem(eps * max_symbolic(sin(t + pi / 4) * sin(3 * t), HALF), x, t, eps)

@@ -12,6 +12,9 @@ from typing import Any
 from .backends import polynomials_over
 from .polynomials import Poly, Polynomials
 
+# The norm of a longer divisor costs more than the rare cancellation that it finds.
+_LARGEST_NORMED = 6
+
 
 @dataclass
 class Generator:
@@ -129,7 +132,7 @@ class Coefficients:
         """Divide exactly, also where only the relations show it: (1 - cos^2)/sin = sin."""
         ring = self.polynomials
         quotient = ring.quotient(p, divisor)
-        if quotient is not None:
+        if quotient is not None or ring.size(divisor) > _LARGEST_NORMED:
             return quotient
         norm, cofactor = self.norm(divisor)
         if not norm or not cofactor - ring.one:

@@ -17,7 +17,7 @@ from .trees import Expression, Node
 
 IMAGINARY_UNIT = SR(-1).sqrt()
 # Beyond this degree, finding the relations between constants takes too long.
-_LARGEST_DEGREE = 150
+LARGEST_DEGREE = 48
 
 
 def prime_factors(number: Any) -> list[tuple[Any, int]]:
@@ -101,7 +101,10 @@ class AlgebraicNumbers(Generators):
         ring, value = self.polynomials, QQbar(meaning)
         polynomial = value.minpoly()
         degree = self.field_degree()
-        is_large = degree > 1 and degree * polynomial.degree() > _LARGEST_DEGREE
+        meanings = [meaning, *(self.generators[index].meaning for index in self.algebraic)]
+        # The coordinates of one zero are bare numbers, and mostly lie in one field.
+        limit = LARGEST_DEGREE * (3 if all(m.is_numeric() for m in meanings) else 1)
+        is_large = degree > 1 and degree * polynomial.degree() > limit
         if degree == 1 or is_large:
             lower = [ring.constant(-c) for c in polynomial.list()[:-1]]
         else:

@@ -8,6 +8,7 @@ from sage.rings.complex_arb import ComplexBallField
 from sage.rings.integer_ring import ZZ
 from sage.rings.qqbar import QQbar
 from sage.rings.rational_field import QQ
+from sage.structure.element import parent
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
@@ -135,8 +136,8 @@ def is_provably_nonzero(formula: Formula) -> bool:
             for index, exponent in monomial:
                 term = term * at[index] ** exponent
             terms.append(term)
-        total = balanced_sum(terms, 0)
-        if bool(total) if not indices else not total.contains_zero():
+        total = balanced_sum(terms, QQ.zero())
+        if bool(total) if parent(total) is QQ else not total.contains_zero():
             return True
     return False
 

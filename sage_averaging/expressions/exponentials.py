@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from sage.arith.misc import euler_phi
+from sage.functions.hyperbolic import cosh
 from sage.functions.log import exp
 from sage.functions.trig import cos, sin
 from sage.rings.integer_ring import ZZ
@@ -11,9 +13,9 @@ from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import Poly
 from ..size_limits import check_expansion
-from .algebraic_numbers import AlgebraicNumbers
+from .algebraic_numbers import LARGEST_DEGREE, AlgebraicNumbers
 from .generators import Plan
-from .trees import POW, Expression, Node, factors_of, name_of
+from .trees import POW, Expression, Node, name_of, summands_of
 
 Wave = tuple[Poly, Poly]
 """A cosine and its sine."""
@@ -22,6 +24,11 @@ Wave = tuple[Poly, Poly]
 _LARGEST_MULTIPLE = 32
 # cos(pi/n) has its minimal polynomial up to this n; beyond it, only cos^2 + sin^2 = 1 is used.
 _LARGEST_DENOMINATOR = 36
+
+
+def _is_arc(expression: Expression) -> bool:
+    """Whether Sage evaluates its cosine and sine, as it does cos(arctan(2))."""
+    return name_of(expression.operator()) in ("arctan", "arcsin", "arccos")
 
 
 class Exponentials(AlgebraicNumbers):
@@ -60,7 +67,9 @@ class Exponentials(AlgebraicNumbers):
         step = self._step(family, multiple)
         meaning = exp(step * part) if base is None else base ** (step * part)
         if Node(meaning) not in self._powers:
-            if meaning.operator() == exp or (base is not None and meaning.operator() is POW):
+            # Sage writes some complex exponentials as cosh - sinh, which would lead back here.
+            is_exponential = any(f.operator() in (exp, cosh) for f in summands_of(meaning))
+            if is_exponential or (base is not None and meaning.operator() is POW):
                 is_sure = base is None and self._is_alone(family, part)
                 generator = self.polynomials.gen(self._new(meaning, not is_sure))
             else:
@@ -76,8 +85,8 @@ class Exponentials(AlgebraicNumbers):
         real, imaginary = self.real_and_imaginary(p)
         result = self._wave_of_sum(real)
         if imaginary:
-            cosh, sinh = self.hyperbolic(imaginary)
-            result = self._added(result, (cosh, self.imaginary_unit() * sinh))
+            even, odd = self.hyperbolic(imaginary)
+            result = self._added(result, (even, self.imaginary_unit() * odd))
         return result
 
     def _added(self, first: Wave, second: Wave) -> Wave:
@@ -95,7 +104,7 @@ class Exponentials(AlgebraicNumbers):
 
     def _wave_of_multiple(self, multiple: Any, part: Expression) -> Wave:
         family = "wave", Node(part)
-        if name_of(part.operator()) in ("arctan", "arcsin", "arccos") and multiple in ZZ:
+        if _is_arc(part) and multiple in ZZ:
             step = QQ.one()
         elif not part.is_trivially_equal(pi) or multiple.denominator() > _LARGEST_DENOMINATOR:
             step = self._step(family, multiple, _LARGEST_MULTIPLE)
@@ -107,30 +116,40 @@ class Exponentials(AlgebraicNumbers):
             return self.read(cos(multiple * pi)), self.read(sin(multiple * pi))
         angle = step * part
         if Node(angle) not in self._waves:
-            self._waves[Node(angle)] = self._new_wave(angle, family, part)
-        result, base = (self.polynomials.one, self.polynomials.zero), self._waves[Node(angle)]
-        for bit in bin(int(abs(multiple) / step))[2:]:
+            self._waves[Node(angle)] = self._new_wave(step, family, part)
+        cosine, sine = self._multiplied(self._waves[Node(angle)], int(abs(multiple) / step))
+        return cosine, sine if multiple > 0 else -sine
+
+    def _multiplied(self, wave: Wave, count: int) -> Wave:
+        result = self.polynomials.one, self.polynomials.zero
+        for bit in bin(count)[2:]:
             result = self._added(result, result)
             if bit == "1":
-                result = self._added(result, base)
-        return result if multiple > 0 else (result[0], -result[1])
+                result = self._added(result, wave)
+        return result
 
-    def _algebraic_wave(self, cosine: Expression, sine: Expression) -> Wave:
+    def _wave_of_turn(self, n: int) -> Wave:
+        """Return the cosine and sine of pi/n."""
+        cosine, sine = cos(pi / n), sin(pi / n)
         first = self.algebraic_number(cosine) if cosine.has(pi) else self.read(cosine)
-        if not sine.has(pi):
-            return first, self.read(sine)
-        if self.field_degree() <= 8:
+        if n % 2 == 0:  # the sine is the cosine of (n/2 - 1) pi/n
+            pair = self.polynomials.one, first
+            for _ in range(n // 2 - 2):
+                pair = pair[1], self.tidy(2 * first * pair[1] - pair[0])
+            return first, pair[1]
+        if self.field_degree() * euler_phi(n) <= LARGEST_DEGREE:
             return first, self.algebraic_number(sine)
-        second = self._new_root(sine, 2, self.tidy(self.polynomials.one - first * first), True)
+        is_doubtful = 2 * self.field_degree() > euler_phi(n)
+        square = self.tidy(self.polynomials.one - first * first)
+        second = self._new_root(sine, 2, square, is_doubtful)
         self.algebraic.append(self._free)
         return first, second
 
-    def _new_wave(self, angle: Expression, family: Any, part: Expression) -> Wave:
-        cosine, sine = SR(cos(angle)), SR(sin(angle))
+    def _new_wave(self, step: Any, family: Any, part: Expression) -> Wave:
         if family[0] == "turn":
-            return self._algebraic_wave(cosine, sine)
-        if not any(name_of(factor.operator()) in ("cos", "sin") for factor in factors_of(cosine)):
-            # Sage has evaluated it, as it does cos(arctan(2)).
+            return self._wave_of_turn(int(~step))
+        cosine, sine = SR(cos(step * part)), SR(sin(step * part))
+        if _is_arc(part) and step == 1 and cosine.operator() != cos:
             return self.read(cosine), self.read(sine)
         is_doubtful = not self._is_alone(family, part)
         c = self.polynomials.gen(self._new(cosine, is_doubtful))

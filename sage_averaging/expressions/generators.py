@@ -94,12 +94,6 @@ class Generators(Arithmetic):
     def key(self, p: Poly) -> Any:
         return tuple(self.polynomials.terms(p))
 
-    def rational(self, p: Poly) -> Any:
-        """Return the rational number that ``p`` literally is, or ``None``."""
-        if self.polynomials.used(p):
-            return None
-        return self.polynomials.terms(p)[0][1] if p else QQ.zero()
-
     def content(self, p: Poly) -> Any:
         """Return the positive gcd of the coefficients."""
         return abs(gcd([c for _, c in self.polynomials.terms(p)]))

@@ -86,8 +86,10 @@ def _angles(function: Expression, time: Expression) -> list[Expression]:
             continue
         if polynomial.degree() < degree:
             angles.append(SR(pi))
+        is_rational = all(meaning.has(time) for meaning in part.meanings.values())
+        is_simple = polynomial.degree() <= (8 if is_rational else 4)
         for root in polynomial.roots(multiplicities=False):
-            angles.append(_angle(root, part.symbolic(), time))
+            angles.append(_angle(root, part.symbolic(), time, is_simple))
     return angles
 
 
@@ -136,12 +138,16 @@ def _in_half_angle(formula: Formula, time: Expression) -> tuple[Any, int]:
     return u.parent()(coefficients), 2 * top
 
 
-def _angle(tangent_of_half: Any, function: Expression, time: Expression) -> Expression:
+def _angle(
+    tangent_of_half: Any, function: Expression, time: Expression, is_simple: bool
+) -> Expression:
     u = tangent_of_half
     value = 2 * _REALS(u).arctan()
     turns = (value / _REALS.pi()).nearby_rational(max_denominator=5000)
     if abs(turns * _REALS.pi() - value) < 1e-50 and is_zero(function.subs({time: turns * pi})):
         return turns * pi
+    if not is_simple:
+        raise NoExactZerosError("their cosines are algebraic numbers of too high a degree")
     cosine, sine = (1 - u**2) / (1 + u**2), 2 * u / (1 + u**2)
     choices = [(arctan, abs(sine / cosine)), (arcsin, abs(sine)), (arccos, abs(cosine))]
     inverse, argument = min(choices, key=lambda choice: choice[1].minpoly().degree())

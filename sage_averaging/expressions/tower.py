@@ -1,6 +1,7 @@
 """Reads symbolic expressions into a ring in which they have a normal form."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from sage.functions.log import log
@@ -13,7 +14,7 @@ from sage.symbolic.ring import SR
 from ..algebra.polynomials import Poly
 from ..errors import isolating_roots
 from .algebraic_numbers import algebraic_expression, prime_factors
-from .balls import is_undefined
+from .balls import is_undefined, sign_of_number
 from .exponentials import Exponentials
 from .generators import Plan, Restart
 from .trees import ADD, MUL, POW, Expression, Node, name_of, rational_value, symbols_of
@@ -23,6 +24,8 @@ _CIRCULAR = {"cos": (0, None), "sin": (1, None), "tan": (1, 0), "cot": (0, 1)}
 _CIRCULAR_RECIPROCAL = {"sec": (None, 0), "csc": (None, 1)}
 TRIGONOMETRIC: dict[str, tuple[int | None, int | None]] = {**_CIRCULAR, **_CIRCULAR_RECIPROCAL}
 HYPERBOLIC = {f"{name}h": shape for name, shape in TRIGONOMETRIC.items()}
+
+_LARGEST_NESTED_DEGREE = 16
 
 Result = TypeVar("Result")
 
@@ -101,10 +104,15 @@ class Tower(Exponentials):
             return self.inverse(base) if exponent < 0 else base
         content = self.content(base)
         base, scale = base * ring.constant(~content), self._rational_power(content, exponent)
-        if (sign := self.rational(base)) is not None:
-            return scale if sign > 0 else scale * self.exponential(self._half_turns(exponent))
+        radicand = self.expression(base)
+        if not radicand.variables() and sign_of_number(radicand) == -1:
+            return (
+                scale * self.power(-base, exponent) * self.exponential(self._half_turns(exponent))
+            )
+        if rational_value(radicand) == 1:
+            return scale
         whole = exponent.floor()
-        step = self._step(("root", Node(self.expression(base))), QQ((1, exponent.denominator())))
+        step = self._step(("root", Node(radicand)), QQ((1, exponent.denominator())))
         root = self._root(base, int(~step)) ** int((exponent - whole) / step)
         return scale * root * self.integer_power(base, int(whole), "a power")
 
@@ -116,11 +124,13 @@ class Tower(Exponentials):
         if key not in self._roots:
             radicand = self.expression(base)
             meaning = radicand ** QQ((1, degree))
-            if set(self.polynomials.used(base)) <= set(self.algebraic):
-                self._roots[key] = self.algebraic_number(meaning)
-            else:
-                self._roots[key] = self._new_root(meaning, degree, base, not radicand.is_symbol())
-                self._radicands[self._free] = base
+            is_number = set(self.polynomials.used(base)) <= set(self.algebraic)
+            if is_number and self.field_degree() * degree <= _LARGEST_NESTED_DEGREE:
+                with suppress(ValueError):  # Sage may fail to choose the branch
+                    self._roots[key] = self.algebraic_number(meaning)
+                    return self._roots[key]
+            self._roots[key] = self._new_root(meaning, degree, base, not radicand.is_symbol())
+            self._radicands[self._free] = base
         return self._roots[key]
 
     def _new_inverse(self, factor: Poly) -> Poly:

@@ -1,5 +1,6 @@
 """One measurement in a fresh process: ``measure.py METHOD NAME ORDER`` prints a line of JSON."""
 
+import gc
 import json
 import resource
 import sys
@@ -36,6 +37,7 @@ def agrees(method, rhs, variables, order, values):
 
 
 def measured(method, name, order):
+    gc.collect()  # so that a first collection of all that Sage has imported is not timed
     if method == "workload":
         start = perf_counter()
         WORKLOADS[name]()
