@@ -1,5 +1,6 @@
 """Interrupts, saving, and other interpreters."""
 
+import gc
 import io
 import os
 import pickle
@@ -53,6 +54,7 @@ def interrupted_after(lines, work):
         pass
     finally:
         sys.settrace(None)
+        gc.enable()  # the interrupt may have hit the very line that does this
     return count
 
 
@@ -188,6 +190,7 @@ def test_no_global_state_changes():
     system.symbolic(system.melnikov_function(1))
     try:
         assert assumptions() == before and r"\rho" in latex(positive)
+        assert gc.isenabled()
         assert not positive.is_positive() and "pi" not in SR.symbols
     finally:
         SR.var("r", latex_name="r")

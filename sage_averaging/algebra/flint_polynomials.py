@@ -1,10 +1,13 @@
 """Polynomials over QQ and prime fields, held by python-flint."""
 
 from functools import cache
+from operator import getitem
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mod_mpoly_ctx, nmod_mpoly_ctx
 from flint.utils.flint_exceptions import DomainError
+from sage.rings.rational import Rational
+from sage.rings.rational_field import QQ
 
 from .polynomials import Poly, Polynomials, Terms, monomial_of
 
@@ -46,9 +49,13 @@ class FlintPolynomials(Polynomials):
         return self._context.gen(index)
 
     def terms(self, p: Poly) -> Terms:
-        ground = self.ground
-        if self.count < 6 or len(p) < 2:
+        ground = Rational if self.ground is QQ else self.ground
+        if len(p) < 2 or len(p) * self.count < 200:
             return [(monomial_of(m), ground(str(c))) for m, c in p.terms()]
+        if self.count < 16 and max(degrees := self.degrees(p)) < 10**4:
+            pairs = [[None, *((i, e + 1) for e in range(top))] for i, top in enumerate(degrees)]
+            monomials: list[Any] = [tuple(filter(None, map(getitem, pairs, m))) for m in p.monoms()]
+            return list(zip(monomials, map(ground, map(str, p.coeffs()))))
         # With many generators FLINT's text is the cheapest way out, since it omits exponents 0.
         power, number, terms = _Powers().__getitem__, cache(ground), []
         for text in p.str().replace(" - ", " + -").split(" + "):

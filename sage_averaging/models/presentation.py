@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sage.functions.generalized import unit_step
-from sage.modules.free_module_element import vector
+from sage.modules.free_module import FreeModule
 from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
@@ -14,6 +14,7 @@ from ..expressions.formula import Formula, symbolic_sum
 from ..expressions.inputs import Conversion, entries_of, is_sequence
 from ..expressions.ring_results import RingResults
 from ..expressions.trees import Expression, balanced_sum, depends_on, rational_value, summands_of
+from .bulk import in_bulk
 from .problem import Problem
 
 Timed = dict[Key, list[Formula]]
@@ -21,7 +22,7 @@ Timed = dict[Key, list[Formula]]
 
 
 def immutable_vector(entries: Sequence[Any]) -> Any:
-    result = vector(entries[0].parent(), entries)
+    result = FreeModule(entries[0].parent(), len(entries))(list(entries))  # vector() loads NumPy
     result.set_immutable()
     return result
 
@@ -37,6 +38,7 @@ class Presentation:
     def shaped(self, components: Sequence[Any]) -> Any:
         return components[0] if self._problem.is_scalar else immutable_vector(components)
 
+    @in_bulk()
     def converted(self, sums: Sequence[Sequence[Formula]], with_eps: bool = False) -> list[Any]:
         """Return each sum of formulas in the ring of results."""
         if self._ring is None or self._stays_symbolic(sums):

@@ -20,6 +20,7 @@ from ..expressions.tower import tidy, with_tower
 from ..expressions.trees import Expression, Node, rational_value
 from ..progress import Progress
 from ..recursions.averaging import Averaging
+from .bulk import in_bulk
 from .means import Mean, NoMeanError, closed_mean
 from .model import Model
 from .presentation import Presentation
@@ -102,6 +103,7 @@ class Results:
             "stroboscopic_averaged_value for numbers, or periodic_solutions with a domain"
         )
 
+    @in_bulk()
     def formula(self, p: Poly, rates: int = 0, divisor: int = 1) -> Formula:
         """Return ``p / divisor``, times a power of the unit of frequency to unscale the time."""
         assert self._engine is not None
