@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+SAGE_FAILURES = (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError)
+"""The ways in which Sage declines a conversion or a construction."""
+
 
 class NotPeriodicError(ValueError):
     """

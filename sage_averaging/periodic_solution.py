@@ -166,8 +166,7 @@ class PeriodicSolution(Typeset):
             35/884736*eps^6 + 17/3072*eps^4 - 1/16*eps^2 + 1
         """
         k, results = checked_order(k, 0), self._results
-        origin = results.problem.origin
-        if origin is None or origin.clock is None:
+        if not results.problem.is_radial:
             return tidy(2 * pi / results.problem.period)
         last = self._order + max(k - 1, 0)
         return at_zero(
@@ -221,7 +220,7 @@ class PeriodicSolution(Typeset):
         eps = real_number(value, "the value of eps")
         if not eps:
             raise ValueError("at eps = 0 every point is fixed; give a non-zero value")
-        is_radial = Domain(self._results.problem, None).is_radial
+        is_radial = self._results.problem.is_radial
         point = fixed_point(TrueFlow(self._results), self._zero.floats(), eps, is_radial)
         return self._results.presentation.shaped([RDF(float(x)) for x in point])
 

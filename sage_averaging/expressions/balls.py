@@ -12,6 +12,7 @@ from sage.structure.element import parent
 from sage.symbolic.operators import FDerivativeOperator
 from sage.symbolic.ring import SR
 
+from ..errors import SAGE_FAILURES
 from .formula import Formula
 from .programs import Arithmetic, Program
 from .trees import ADD, MUL, POW, Expression, balanced_sum, name_of, rational_value, symbols_of
@@ -20,7 +21,6 @@ RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch":
 RECIPROCALS["coth"] = "tanh"
 _STEPS = {"sgn": -1, "heaviside": 0, "unit_step": 0, "max": None, "min": None}
 """Functions with a jump or a kink, and the values of the first kind to the left of it."""
-_FAILURES = (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError)
 
 
 def is_undefined(op: Any) -> bool:
@@ -54,7 +54,7 @@ class Balls(Arithmetic):
         for attempt in attempts if expression.is_numeric() else attempts[2:]:
             try:
                 return attempt()
-            except _FAILURES:
+            except SAGE_FAILURES:
                 continue
         return self.field("nan")
 
@@ -75,7 +75,7 @@ class Balls(Arithmetic):
             value = op(*arguments)
             if self.field.has_coerce_map_from(value.parent()):
                 return self.field(value)
-        except _FAILURES:
+        except SAGE_FAILURES:
             pass
         return self.field("nan")
 
@@ -86,7 +86,7 @@ class Balls(Arithmetic):
             return value
         try:
             value = self.field(SR(op(*(argument.mid() for argument in arguments))).pyobject())
-        except _FAILURES:
+        except SAGE_FAILURES:
             return value
         return value.add_error((abs(value) + 1) >> (self.field.precision() - 16))
 

@@ -9,13 +9,11 @@ from sage.rings.qqbar import AA, QQbar
 from sage.rings.rational_field import QQ
 from sage.symbolic.ring import SR
 
-from ..errors import brief, isolating_roots
+from ..errors import SAGE_FAILURES, brief, isolating_roots
 from .balls import Balls
 from .inputs import Conversion, to_expression
 from .ring_layers import constants_of, is_embedded, layers_of, moduli_of
 from .trees import Expression
-
-_FAILURES = (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError)
 
 
 def _with_fractions(ring: Any) -> Any:
@@ -97,7 +95,7 @@ class BaseRing:
             if not ring.is_exact():
                 return _approximation(ring, constant)
             return self._algebraic(QQbar(constant))
-        except _FAILURES:
+        except SAGE_FAILURES:
             return None
 
     @isolating_roots()

@@ -17,9 +17,9 @@ class Formula(NamedTuple):
     numerator: Terms
     denominator: list[tuple[Terms, int]]
 
-    def symbolic(self, factor: Expression | None = None) -> Expression:
-        """Return the expanded expression, times ``factor``."""
-        common = SR.one() if factor is None else factor
+    def symbolic(self) -> Expression:
+        """Return the expanded expression."""
+        common = SR.one()
         for terms, power in self.denominator:
             common *= _expanded(terms, self.meanings, SR.one()) ** -power
         return _expanded(self.numerator, self.meanings, common)

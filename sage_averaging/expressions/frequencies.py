@@ -15,6 +15,7 @@ from .trees import (
     Expression,
     Node,
     depends_on,
+    distinct,
     name_of,
     rational_value,
     subexpressions,
@@ -50,7 +51,7 @@ class Frequencies:
                     found += self._of_sum(tidy(expression))
                 except (NotPeriodicError, ValueError):
                     raise refusal from None
-        return [node.expression for node in dict.fromkeys(map(Node, found))]
+        return distinct(found)
 
     def of_waves(self, expressions: Sequence[Expression]) -> list[Expression]:
         """Return the frequencies of the waves, whatever else there is."""
@@ -60,7 +61,7 @@ class Frequencies:
                 found += self._scan(node)
             except _Aperiodic:
                 continue
-        return [node.expression for node in dict.fromkeys(map(Node, found))]
+        return distinct(found)
 
     def _of_sum(self, expression: Expression) -> list[Expression]:
         found: list[Expression] = []

@@ -104,9 +104,6 @@ class Generators(Arithmetic):
     def expression(self, p: Poly) -> Expression:
         return self.formula(p).symbolic()
 
-    def involves(self, p: Poly, symbol: Expression) -> bool:
-        return any(self.generators[i].meaning.has(symbol) for i in self.polynomials.used(p))
-
     def normal(self, p: Poly) -> Poly:
         """Return ``p`` in lowest terms."""
         numerator, denominator = self.coefficients.fraction(p)

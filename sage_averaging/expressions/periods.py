@@ -25,6 +25,12 @@ def check_period_value(period: Expression, moving: Sequence[Expression]) -> Expr
     return period
 
 
+def is_whole_turns(angle: Expression) -> bool:
+    """Whether ``angle`` is an integer multiple of 2 pi."""
+    turns = rational_value(tidy(angle / (2 * pi)))
+    return turns is not None and turns.denominator() == 1
+
+
 def find_period(
     expressions: Sequence[Expression],
     time: Expression,
@@ -41,8 +47,7 @@ def find_period(
     if others:
         raise _incommensurate(frequencies[0], others[0])
     period = SR(2 * pi) if stated is None else check_period_value(stated, [*state, time])
-    turns = rational_value(tidy(period * unit / (2 * pi)))
-    if not frequencies or (turns is not None and turns.denominator() == 1):
+    if not frequencies or is_whole_turns(period * unit):
         return period
     least = 2 * pi / unit
     harmonics = [ZZ(rational_value(tidy(frequency / unit))) for frequency in frequencies]

@@ -21,6 +21,7 @@ from sage.rings.real_mpfi import RealIntervalField
 from sage.rings.real_mpfr import RealField
 from sage.symbolic.ring import SR
 
+from ..errors import SAGE_FAILURES
 from .ring_layers import Layer, is_embedded, moduli_of, top_layer
 
 Plain = Any
@@ -35,7 +36,6 @@ _BY_PRECISION = {
     "RealBallField": RealBallField,
     "ComplexBallField": ComplexBallField,
 }
-_FAILURES = (ArithmeticError, AttributeError, NotImplementedError, TypeError, ValueError)
 
 
 def plain_ring(ring: Any) -> Plain:
@@ -44,7 +44,7 @@ def plain_ring(ring: Any) -> Plain:
         try:
             if ring_from(description) == ring:
                 return description
-        except _FAILURES:
+        except SAGE_FAILURES:
             continue
     return "object", ring
 

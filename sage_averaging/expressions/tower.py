@@ -113,16 +113,15 @@ class Tower(Exponentials):
             return scale
         whole = exponent.floor()
         step = self._step(("root", Node(radicand)), QQ((1, exponent.denominator())))
-        root = self._root(base, int(~step)) ** int((exponent - whole) / step)
+        root = self._root(base, radicand, int(~step)) ** int((exponent - whole) / step)
         return scale * root * self.integer_power(base, int(whole), "a power")
 
     def _half_turns(self, count: Any) -> Poly:
         return self.imaginary_unit() * self.read(count * pi)
 
-    def _root(self, base: Poly, degree: int) -> Poly:
+    def _root(self, base: Poly, radicand: Expression, degree: int) -> Poly:
         key = self.key(base)
         if key not in self._roots:
-            radicand = self.expression(base)
             meaning = radicand ** QQ((1, degree))
             is_number = set(self.polynomials.used(base)) <= set(self.algebraic)
             if is_number and self.field_degree() * degree <= _LARGEST_NESTED_DEGREE:

@@ -31,6 +31,11 @@ class Node:
         return isinstance(other, Node) and self.expression.is_trivially_equal(other.expression)
 
 
+def distinct(expressions: Iterable[Expression]) -> list[Expression]:
+    """Drop repetitions, and keep the order."""
+    return [node.expression for node in dict.fromkeys(map(Node, expressions))]
+
+
 def name_of(op: Any) -> str:
     """Return the name of a function, or ``''`` for arithmetic and derivatives."""
     return op.name() if hasattr(op, "name") else ""

@@ -7,15 +7,15 @@ from typing import Any
 from sage.arith.misc import gcd
 from sage.functions.trig import cos, sin
 from sage.rings.rational_field import QQ
-from sage.symbolic.constants import pi
 
 from ..algebra.coefficients import Coefficients
 from ..algebra.polynomials import NotInvertibleError, Poly
 from ..algebra.series import Instant, SeriesRing
 from ..expressions.expansion import Expansion, as_quotient, as_series, is_rational_in
 from ..expressions.formula import Formula
+from ..expressions.periods import is_whole_turns
 from ..expressions.time_series import TimeSeries
-from ..expressions.tower import Tower, tidy, with_tower
+from ..expressions.tower import Tower, with_tower
 from ..expressions.trees import Expression, depends_on, rational_value
 from ..recursions.averaging import Averaging
 from ..recursions.equation import Equation, Leg, Quotient
@@ -80,8 +80,7 @@ class Model:
         ends = [self.problem.unit * piece.end for piece in self.problem.pieces]
         keys = {key for rhs in self._quotients for series in rhs.all_series() for key in series}
         lowest = gcd([k for _, k, _ in keys])
-        turns = rational_value(tidy(ends[-1] * lowest / (2 * pi)))
-        is_periodic = turns is not None and turns.denominator() == 1
+        is_periodic = is_whole_turns(ends[-1] * lowest)
         self.is_fourier = len(ends) == 1 and is_periodic and not any(p for p, _, _ in keys)
         self._ends = []
         for end in ends:
@@ -120,14 +119,7 @@ class Model:
         ring = SeriesRing(coefficients, len(self._coordinates))
         instants = [ring.origin, *(Instant(*map(image, end)) for end in self._ends)]
         legs = [
-            Leg(
-                Quotient(
-                    {i: [ring.map(image, s) for s in field] for i, field in rhs.numerators.items()},
-                    {i: ring.map(image, series) for i, series in rhs.denominators.items()},
-                ),
-                start,
-                end,
-            )
+            Leg(rhs.mapped(ring, image), start, end)
             for rhs, start, end in zip(self._quotients, instants, instants[1:])
         ]
         coordinates, inverse = list(map(image, self._coordinates)), image(self._inverse_period)

@@ -9,7 +9,7 @@ from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ..algebra.harmonics import Key
-from ..algebra.quasi_polynomials import QuasiPolynomialRing
+from ..algebra.quasi_polynomials import QuasiPolynomialRing, basis_function
 from ..expressions.formula import Formula, symbolic_sum
 from ..expressions.inputs import Conversion, entries_of, is_sequence
 from ..expressions.ring_results import RingResults
@@ -76,8 +76,7 @@ class Presentation:
     def _symbolic_series(self, series: dict[Key, Any]) -> Expression:
         time, terms = self._problem.time, []
         for (p, k, s), c in series.items():
-            angle = k * self._problem.unit * time
-            basis = time**p * (angle.sin() if s else angle.cos())
+            basis = basis_function((p, k * self._problem.unit, s), time)
             terms += [term * basis for term in summands_of(self.symbolic(c))]
         return balanced_sum(terms)
 

@@ -47,6 +47,11 @@ class Problem:
     def period(self) -> Expression:
         return self.given[-1].end
 
+    @property
+    def is_radial(self) -> bool:
+        """Whether the first variable is a radius, and the time its angle."""
+        return self.origin is not None and self.origin.clock is not None
+
     @cached_property
     def pieces(self) -> list[Piece]:
         """The pieces on which the right-hand side is smooth."""

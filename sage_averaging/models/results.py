@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any
 
 from sage.rings.rational_field import QQ
-from sage.symbolic.constants import pi
 from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import NotInvertibleError, Poly
@@ -15,9 +14,10 @@ from ..errors import NoClosedFormError, brief, warn
 from ..expressions.balls import is_provably_nonzero
 from ..expressions.formula import Formula, formula_of
 from ..expressions.generators import UndecidedError
+from ..expressions.periods import is_whole_turns
 from ..expressions.switching import Piece
-from ..expressions.tower import tidy, with_tower
-from ..expressions.trees import Expression, Node, rational_value
+from ..expressions.tower import with_tower
+from ..expressions.trees import Expression, distinct, rational_value
 from ..progress import Progress
 from ..recursions.averaging import Averaging
 from .bulk import in_bulk
@@ -48,12 +48,10 @@ class Results:
     @cached_property
     def exact(self) -> "Results":
         """The same problem with symbolic results."""
-        problem = self.problem
-        if problem.base is None:
-            return self
-        values = problem.base.definite_values()
-        problem = replace(problem, base_ring=None)
-        return Results(problem.substituted(values) if values else problem)
+        values = {} if self.problem.base is None else self.problem.base.definite_values()
+        if not values:
+            return self.without_ring
+        return Results(replace(self.problem, base_ring=None).substituted(values))
 
     @cached_property
     def clocked(self) -> "Results":
@@ -69,7 +67,7 @@ class Results:
         """Return a model that is good for ``order``."""
         if self._model.reach < order <= self._model.open_order:
             deeper = Model(self.problem, max(order, 3 * int(self._model.reach) // 2))
-            self._known = self.known() | self._known
+            self._known = self.known()
             self._model = deeper
         return self._model
 
@@ -196,8 +194,7 @@ class Results:
     @cached_property
     def _means(self) -> list[Mean]:
         problem, model = self.problem, self._model
-        turns = rational_value(tidy(problem.period * problem.unit / (2 * pi)))
-        is_whole = problem.is_smooth or (turns is not None and turns.denominator() == 1)
+        is_whole = problem.is_smooth or is_whole_turns(problem.period * problem.unit)
         try:
             if len(problem.pieces) > 1 or not is_whole or not model.is_fourier:
                 raise NoMeanError
@@ -210,8 +207,7 @@ class Results:
         if order < self.model(order).open_order:
             return []
         self.formulas("g", order)
-        found = [Node(condition) for mean in self._means for condition in mean.conditions]
-        return [node.expression for node in dict.fromkeys(found)]
+        return distinct(condition for mean in self._means for condition in mean.conditions)
 
     def _with_open_term(self, formulas: list[Formula], kind: str, order: int) -> list[Formula]:
         """Add the mean of F_order, which enters f_order and g_order linearly."""

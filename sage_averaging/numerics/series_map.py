@@ -39,8 +39,7 @@ class SeriesMap:
 
     def _along(self, number: int, stretch: Stretch, state: State) -> State:
         start, end = (self.arrays.constant(e)[0].real() for e in (stretch.start, stretch.end))
-        one = self.arrays.reals(1).mid().exact_rational()
-        done, share, excesses = 0 * one, self._widths.get(number, one / 4), []
+        done, share, excesses = QQ.zero(), self._widths.get(number, QQ((1, 4))), []
         for _ in range(_MOST_PANELS):
             share = min(share, 1 - done)
             moment = start + (end - start) * done
@@ -58,7 +57,7 @@ class SeriesMap:
             excesses.append(excess)
             # At a kink the error falls as the panels shrink, and at a pole it does not.
             is_stuck = share < 2.0**-40 and not min(excesses[-4:]) < min(excesses[-24:-12]) / 16
-            if is_stuck or share < one / 2 ** (self._bits + 20):
+            if is_stuck or share < QQ(2) ** -(self._bits + 20):
                 break
         raise ValueError(
             f"the integration does not converge near {self._time} = {float(moment):.6g}: the "

@@ -35,9 +35,10 @@ class Averaging:
             legs, reading = equation.legs, averaged_reading(ring)
         else:
             legs, reading = equation.backward_legs(), melnikov_reading(ring)
-        self._transport = Transport(ring, equation.coordinates, legs, reading)
         if equation.is_fourier and folding_pays(ring):
             self._transport = folded_transport(ring, equation.coordinates, legs[0].rhs)
+        else:
+            self._transport = Transport(ring, equation.coordinates, legs, reading)
         self._flow = LieSeries(ring, self.averaged)
         self._logarithm = Logarithm(ring, self.melnikov, equation.inverse_period)
 

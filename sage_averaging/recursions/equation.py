@@ -1,6 +1,6 @@
 """The equation that the recursions solve."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -28,6 +28,13 @@ class Quotient:
         for numerator in self.numerators.values():
             yield from numerator
         yield from self.denominators.values()
+
+    def mapped(self, ring: SeriesRing, image: Callable[[Poly], Poly]) -> "Quotient":
+        """Return the same right-hand side, with ``image`` applied to each coefficient."""
+        return Quotient(
+            {i: [ring.map(image, s) for s in terms] for i, terms in self.numerators.items()},
+            {i: ring.map(image, series) for i, series in self.denominators.items()},
+        )
 
     def term(self, ring: SeriesRing, order: int) -> Field:
         """Return F_order, from F_i = N_i - sum of D_j F_(i-j)."""

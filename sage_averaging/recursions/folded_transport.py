@@ -29,9 +29,5 @@ def folded_transport(ring: SeriesRing, coordinates: Vector, rhs: Quotient) -> Tr
             [(tuple((kept[i], e) for i, e in m), c) for m, c in terms]
         )
 
-    moved = Quotient(
-        {i: [ring.map(image, series) for series in field] for i, field in rhs.numerators.items()},
-        {i: ring.map(image, series) for i, series in rhs.denominators.items()},
-    )
-    legs = [Leg(moved, folded.origin, folded.origin)]
+    legs = [Leg(rhs.mapped(ring, image), folded.origin, folded.origin)]
     return Transport(folded, list(map(image, coordinates)), legs, reading, may_read_ahead=False)

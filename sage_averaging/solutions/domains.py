@@ -82,7 +82,7 @@ class Domain:
                     f"the domain names {key}, but the variables are {', '.join(names)}"
                 )
             self.bounds[names.index(str(key))] = _bounds(key, pair)
-        self.is_radial = problem.origin is not None and problem.origin.clock is not None
+        self.is_radial = problem.is_radial
         if self.is_radial and (
             self.bounds[0][0] is None or compare(self.bounds[0][0], SR(0)) == -1
         ):

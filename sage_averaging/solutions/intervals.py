@@ -1,6 +1,8 @@
 """Interval arithmetic on a system of equations, with Krawczyk's test for a unique simple zero."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import Any
 
 from sage.matrix.constructor import matrix
@@ -102,7 +104,7 @@ class Equations:
             return box
         rows = [entries[i * n : i * n + n] for i in range(n)]
         offsets = [side - middle for side, middle in zip(box, centre)]
-        if not all(may_vanish(value + _dot(row, offsets)) for value, row in zip(values, rows)):
+        if not all(may_vanish(value + dot(row, offsets)) for value, row in zip(values, rows)):
             return None
         try:
             inverse = ~matrix([[entry.center() for entry in row] for row in rows])
@@ -111,15 +113,15 @@ class Equations:
         new = []
         for i, weights in enumerate(inverse.rows()):
             scale = list(map(field, weights))
-            defect = [int(i == j) - _dot(scale, column) for j, column in enumerate(zip(*rows))]
-            new.append(centre[i] - _dot(scale, values) + _dot(defect, offsets))
+            defect = [int(i == j) - dot(scale, column) for j, column in enumerate(zip(*rows))]
+            new.append(centre[i] - dot(scale, values) + dot(defect, offsets))
         if any(side.is_NaN() for side in new):
             return box
         return new if all(a.overlaps(b) for a, b in zip(new, box)) else None
 
 
-def _dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
-    return sum(a * b for a, b in zip(left, right))
+def dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
+    return reduce(add, (a * b for a, b in zip(left, right)))
 
 
 def is_inside(inner: Box, outer: Box) -> bool:

@@ -4,7 +4,7 @@ The fixed point of the time-T map is the equilibrium of the averaged field, orde
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import reduce
 from operator import add
 from typing import Any, TypeVar
@@ -23,13 +23,10 @@ from ..expressions.trees import Expression, balanced_sum, summands_of, symbols_o
 from ..models.results import Results
 from ..numerics.series_map import SeriesMap
 from .domains import PRECISION, Zero
+from .intervals import dot
 
 Answer = TypeVar("Answer")
 Rates = Callable[[list[Jet]], list[Jet]]
-
-
-def dot(left: Sequence[Any], right: Sequence[Any]) -> Any:
-    return reduce(add, (a * b for a, b in zip(left, right)))
 
 
 def characteristic(matrix: list[list[Jet]]) -> tuple[list[Jet], list[list[Jet]]]:
@@ -106,7 +103,8 @@ class Local(ABC):
         )
 
 
-def _averaged_field(results: Results, first: int, count: int) -> list[Expression]:
+def averaged_field(results: Results, first: int, count: int) -> list[Expression]:
+    """Return g/eps^first through ``count`` terms."""
     eps = results.problem.epsilon
     results.formulas("g", first + count - 1)  # the highest order brings the others with it
     orders = [results.formulas("g", first + i) for i in range(count)]
@@ -126,11 +124,11 @@ class _FromFormulas(Local):
         return lambda point: program.run(point[0].jets, [*point, point[0].jets.eps])
 
     def rates(self, results: Results, first: int, count: int) -> Rates:
-        return self._evaluator(results, _averaged_field(results, first, count))
+        return self._evaluator(results, averaged_field(results, first, count))
 
     def jacobian(self, point: list[Jet], count: int) -> list[list[Jet]]:
         variables = self.results.problem.variables
-        field = _averaged_field(self.results, self.order, count)
+        field = averaged_field(self.results, self.order, count)
         rows = [self._evaluator(self.results, [g.diff(x) for x in variables])(point) for g in field]
         return [[Jet(e.jets, e.terms, min(e.end, count)) for e in row] for row in rows]
 

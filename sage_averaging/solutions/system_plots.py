@@ -12,7 +12,6 @@ from sage.plot.point import point2d
 from ..errors import NoClosedFormError
 from ..expressions.inputs import entries_of
 from ..expressions.programs import Program
-from ..expressions.trees import balanced_sum
 from ..models.results import Results
 from ..numerics.arrays import FloatArrays
 from ..numerics.panels import require_values
@@ -22,6 +21,7 @@ from ..numerics.values import located, real_number, value_at
 from ..size_limits import checked_order, positive_integer
 from .domains import Domain
 from .drawing import COLORS, curve, finished, label
+from .local_series import averaged_field
 from .numerical_search import rough_values
 
 _MARKERS = {
@@ -59,8 +59,9 @@ def plot_melnikov(
     else:
         graphics, labels = _directions(results, order, box, name), list(map(label, variables))
     solutions = _solutions_of_order(system, results, order, domain)
+    verdicts = [solution.stability() for solution in solutions]
     for verdict, style in _MARKERS.items():
-        zeros = [entries_of(s.zero()) for s in solutions if s.stability() == verdict]
+        zeros = [entries_of(s.zero()) for s, own in zip(solutions, verdicts) if own == verdict]
         if zeros:
             places = [(*map(float, zero), 0.0)[:2] for zero in zeros]
             numerical = " (numerical)" if any(s.is_numerical() for s in solutions) else ""
@@ -135,16 +136,12 @@ def plot_averaging(
 def _averaged_path(results: Results, order: int, eps: float, start: Any, times: Any) -> Any:
     problem = results.problem
     try:
-        orders = [results.formulas("g", i) for i in range(1, order + 1)]
+        field = averaged_field(results, 1, order)
     except NoClosedFormError:
         rough = partial(rough_averaged_field, results, order, eps)
         return integrated(lambda _, x: rough(x), (0, times[-1]), start, tolerance=1e-6).sol(times)
-    field = [
-        balanced_sum(formula.symbolic() * eps**i for i, formula in enumerate(component, 1))
-        for component in zip(*orders)
-    ]
-    rate = compiled(field, problem.variables)
-    return integrated(lambda _, x: rate(*x), (0, times[-1]), start).sol(times)
+    rate = compiled(field, [*problem.variables, problem.epsilon])
+    return integrated(lambda _, x: eps * rate(*x, eps), (0, times[-1]), start).sol(times)
 
 
 def plot_error(
