@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from sage.rings.complex_double import CDF
-from scipy import special
 
 from ..errors import SAGE_FAILURES
 from ..expressions.balls import RECIPROCALS, Balls, is_undefined
@@ -13,23 +12,29 @@ from ..expressions.programs import Arithmetic
 from ..expressions.trees import POW, Expression, name_of, rational_value
 
 _IN_SCIPY = {
-    "bessel_I": special.iv,
-    "bessel_J": special.jv,
-    "bessel_K": special.kv,
-    "bessel_Y": special.yv,
-    "Ei": special.expi,
-    "elliptic_e": special.ellipeinc,
-    "elliptic_ec": special.ellipe,
-    "elliptic_f": special.ellipkinc,
-    "elliptic_kc": special.ellipk,
-    "erf": special.erf,
-    "erfc": special.erfc,
-    "erfi": special.erfi,
-    "gamma": special.gamma,
-    "struve_H": special.struve,
-    "struve_L": special.modstruve,
+    "bessel_I": "iv",
+    "bessel_J": "jv",
+    "bessel_K": "kv",
+    "bessel_Y": "yv",
+    "Ei": "expi",
+    "elliptic_e": "ellipeinc",
+    "elliptic_ec": "ellipe",
+    "elliptic_f": "ellipkinc",
+    "elliptic_kc": "ellipk",
+    "erf": "erf",
+    "erfc": "erfc",
+    "erfi": "erfi",
+    "gamma": "gamma",
+    "struve_H": "struve",
+    "struve_L": "modstruve",
 }
 """For real arguments, these are a hundred times as quick as Sage's own."""
+
+
+def _from_scipy(name: str) -> Any:
+    from scipy import special  # slow to load, and seldom needed
+
+    return getattr(special, _IN_SCIPY[name])
 
 
 def _check_defined(op: Any) -> None:
@@ -107,10 +112,10 @@ class FloatArrays(Arithmetic):
         if name != "arctan2" and isinstance(getattr(np, name, None), np.ufunc):
             return getattr(np, name)(*arguments)
         if name.startswith("bessel_") and not arguments[0].imag.any():
-            return _IN_SCIPY[name](arguments[0].real, arguments[1])
+            return _from_scipy(name)(arguments[0].real, arguments[1])
         is_real = not any(map(np.iscomplexobj, arguments))
-        if is_real and name in _IN_SCIPY and _IN_SCIPY[name].nin == len(arguments):
-            return _IN_SCIPY[name](*arguments)
+        if is_real and name in _IN_SCIPY and _from_scipy(name).nin == len(arguments):
+            return _from_scipy(name)(*arguments)
 
         @cache
         def apply(*numbers: complex) -> complex:

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial.distance import cdist
 
 from ...errors import SizeLimitError
 from ..domains import INTERVALS, Coordinate, Findings, Zero
@@ -153,6 +151,9 @@ class GridSearch:
         """Yield the corners of a box round each group of cells that are close on the first grid."""
         if not len(cells.centres):
             return
+        from scipy.sparse.csgraph import connected_components  # slow to load, and seldom needed
+        from scipy.spatial.distance import cdist
+
         places = ((cells.centres - self._low) / self._widths * self._grid.side).astype(int)
         places, owners = np.unique(places, axis=0, return_inverse=True)
         count, labels = connected_components(cdist(places, places, "chebyshev") <= 1)
