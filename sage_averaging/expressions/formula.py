@@ -1,7 +1,8 @@
 """A result as plain data: a polynomial over a factored denominator, in named quantities."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
+from math import prod
 from typing import NamedTuple
 
 from sage.rings.qqbar import AA, QQbar
@@ -10,6 +11,8 @@ from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import Monomial, Terms
 from .trees import Expression, balanced_sum
+
+_DEEPEST = 32  # of the recursion over the factors of a monomial
 
 
 class Formula(NamedTuple):
@@ -24,8 +27,9 @@ class Formula(NamedTuple):
         """Return the expanded expression."""
         return balanced_sum(self.summands())
 
-    def summands(self) -> list[Expression]:
-        common, meanings = SR.one(), _in_one_field(self.meanings)
+    def summands(self, factor: Expression | None = None) -> list[Expression]:
+        """Return the terms, each times ``factor``."""
+        common, meanings = SR.one() if factor is None else factor, _in_one_field(self.meanings)
         for terms, power in self.denominator:
             common *= balanced_sum(_expanded(terms, meanings, SR.one())) ** -power
         return _expanded(self.numerator, meanings, common)
@@ -51,22 +55,24 @@ def _in_one_field(meanings: dict[int, Expression]) -> dict[int, Expression]:
     return meanings | {n: SR(QQbar(c)) for n, c in numbers.items() if parent(c) is not AA}
 
 
+class _Products(dict[Monomial, Expression]):
+    """Monomials times ``common``. Each is made from the one that lacks its last factor."""
+
+    def __init__(self, power: Callable[[tuple[int, int]], Expression], common: Expression) -> None:
+        self._power, self[()] = power, common
+
+    def __missing__(self, monomial: Monomial) -> Expression:
+        if len(monomial) % _DEEPEST:
+            self[monomial] = self[monomial[:-1]] * self._power(monomial[-1])
+        else:
+            self[monomial] = prod(map(self._power, monomial), start=self[()])
+        return self[monomial]
+
+
 def _expanded(
     terms: Terms, meanings: dict[int, Expression], common: Expression
 ) -> list[Expression]:
     power = cache(lambda pair: meanings[pair[0]] ** pair[1])
-    # The terms are sorted, so each shares its first factors with the one before.
-    previous: Monomial = ()
-    partial, summands = [common], []
-    for monomial, c in terms:
-        shared = 0
-        for pair, other in zip(monomial, previous):
-            if pair != other:
-                break
-            shared += 1
-        del partial[shared + 1 :]
-        for pair in monomial[shared:]:
-            partial.append(partial[-1] * power(pair))
-        summands.append(partial[-1] * SR(c))
-        previous = monomial
-    return summands
+    # Many terms share their last two factors, and many the others.
+    heads, tails = _Products(power, common), _Products(power, SR.one())
+    return [heads[monomial[:-2]] * tails[monomial[-2:]] * SR(c) for monomial, c in terms]

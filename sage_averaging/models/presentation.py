@@ -21,8 +21,8 @@ from .ring_results import RingResults
 
 Timed = dict[Key, list[Formula]]
 """The coefficients of t^p cos(k w t) and t^p sin(k w t), where w is the unit of frequency."""
-_Parts = Callable[[Any], list[Expression]]
-"""Maps a coefficient to expressions whose sum it is."""
+_Parts = Callable[[Any, Expression], list[Expression]]
+"""Maps a coefficient and a factor to expressions whose sum is their product."""
 
 
 def immutable_vector(entries: Sequence[Any]) -> Any:
@@ -65,7 +65,7 @@ class Presentation:
         """Return a function of time, from its components on each leg."""
         if self._ring is None and not self._problem.has_regions:  # no coefficient need be summed
             return self._symbolic_function(
-                legs, lambda sums: [s for f in sums for s in f.summands()]
+                legs, lambda sums, basis: [s for f in sums for s in f.summands(basis)]
             )
         sums = [formulas for leg in legs for timed in leg for formulas in timed.values()]
         values = self.converted(sums or [[]], with_eps)
@@ -80,7 +80,9 @@ class Presentation:
                     for series in terms[0]
                 ]
             )
-        return self._symbolic_function(terms, lambda c: [self.symbolic(c)])
+        return self._symbolic_function(
+            terms, lambda c, basis: [term * basis for term in summands_of(self.symbolic(c))]
+        )
 
     def _symbolic_function(self, legs: list[list[dict[Key, Any]]], parts: _Parts) -> Any:
         by_leg = [[self._symbolic_series(series, parts) for series in leg] for leg in legs]
@@ -90,7 +92,7 @@ class Presentation:
         time, terms = self._problem.time, []
         for (p, k, s), c in series.items():
             basis = basis_function((p, k * self._problem.unit, s), time)
-            terms += [term * basis for part in parts(c) for term in summands_of(part)]
+            terms += parts(c, basis)
         return balanced_sum(terms)
 
     def joined(self, formulas: Sequence[Expression], pieces: Sequence[Piece] = ()) -> Expression:
