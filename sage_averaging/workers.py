@@ -3,15 +3,18 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
+from dataclasses import replace
 from typing import Any
 
-from .algebra.polynomials import NotInvertibleError, Poly
-from .algebra.series import Share
+from .algebra.polynomials import NotInvertibleError, Poly, packed_size
 from .errors import brief
 from .progress import Progress
 from .recursions.averaging import Averaging
 from .recursions.equation import Equation
-from .recursions.graded_transport import GradedTransport
+from .recursions.graded_transport import GradedTransport, Share
+from .recursions.sharing import Part, Sharing
+from .recursions.slabs import read_slab
+from .recursions.transport import Deferred, Transport
 from .size_limits import positive_integer
 from .storage.plain_equations import equation_from, plain_equation
 
@@ -20,17 +23,20 @@ Packed = dict[int, Any]
 # Every task repeats the low orders, so many more tasks than workers would only cost time.
 _MOST_DEFAULT_SHARDS = 4
 # Each round starts afresh and reaches this share of the next one's order, which costs little.
-_ROUND, _LEAST_ROUND = 0.7, 4
+_ROUND = 0.6
+# The first round stays in this process, until psi is long enough to show how to share it.
+_TELLING_TERMS = 50_000
 
 
-def _transported(
-    equation: dict[str, Any], order: int, route: str, component: int, share: Share
-) -> Packed:
+def _transported(equation: dict[str, Any], orders: list[int], route: str, part: Part) -> Packed:
     restored = equation_from(equation)
     averaging = Averaging(restored, lambda *_: None)
-    if averaging.route() != route:  # its components and harmonics would be other ones
+    if averaging.route() != route:  # its components and generators would be other ones
         raise RuntimeError("python-flint must be installed both here and on the workers")
-    readings = averaging.transport.read_share(order, component, share)
+    rule = averaging.transport.rule
+    zero = rule.ring.polynomials.zero
+    start = [x if c in part.components else zero for c, x in enumerate(rule.start)]
+    readings = read_slab(replace(rule, start=start), part.slab, orders)
     pack = restored.ring.polynomials.packed
     return {i: list(map(pack, vector)) for i, vector in readings.items()}
 
@@ -65,22 +71,19 @@ class Workers:
 
     def read(self, averaging: Averaging, order: int) -> None:
         """Give ``averaging`` its readings through ``order``, in rounds that are each kept."""
-        equation, transport, rounds = averaging.equation, averaging.transport, [order]
-        while (earlier := int(rounds[0] * _ROUND)) >= _LEAST_ROUND:
-            rounds.insert(0, earlier)
-        plain, parts = plain_equation(equation), -(-self._shards // len(transport.components))
+        equation, transport = averaging.equation, averaging.transport
         with Progress(order) as progress:
-            for last in (i for i in rounds if i > 1 and i not in transport.readings()):
-                tasks = [
-                    (_transported, plain, last, averaging.route(), component, Share(n, parts))
-                    for component in transport.components
-                    for n in range(parts)
-                ]
-                answers = self._answers(tasks, last)
-                wanted = [i for i in range(1, last + 1) if i not in transport.readings()]
-                readings = {i: _total(equation, answers, i) for i in wanted}
-                transport.take_readings(readings)
-                progress.report(last, sum(map(equation.ring.polynomials.size, readings[last])))
+            sharing = _first_round(transport, order, progress.report)
+            plain, rounds = plain_equation(equation), [order]
+            while (earlier := int(rounds[0] * _ROUND)) > len(transport.orders_read()) + 1:
+                rounds.insert(0, earlier)
+            for last in rounds:
+                if wanted := sorted(set(range(1, last + 1)).difference(transport.orders_read())):
+                    parts = sharing.parts(last - transport.rule.reads_ahead, self._shards)
+                    tasks = [(_transported, plain, wanted, averaging.route(), p) for p in parts]
+                    answers = self._answers(tasks, last)
+                    transport.take_readings({i: _deferred(equation, answers, i) for i in wanted})
+                    progress.report(last, sum(packed_size(p) for a in answers for p in a[last]))
 
     def graded(
         self, equation: Equation, order: int, parameters: list[int], degree: int
@@ -89,7 +92,7 @@ class Workers:
         parts, plain = self._shards if degree else 1, plain_equation(equation)
         tasks = [(_graded, plain, order, parameters, degree, Share(n, parts)) for n in range(parts)]
         answers = self._answers(tasks, order)
-        return {i: _total(equation, answers, i)[0] for i in range(1, order + 1)}
+        return {i: _deferred(equation, answers, i)()[0] for i in range(1, order + 1)}
 
     def _answers(self, tasks: Sequence[tuple[Any, ...]], order: int) -> list[Packed]:
         futures: list[Future[Any]] = []
@@ -111,7 +114,15 @@ class Workers:
         return answers
 
 
-def _total(equation: Equation, answers: Sequence[Packed], order: int) -> list[Poly]:
-    polynomials = equation.ring.polynomials
-    vectors = [answer[order] for answer in answers if order in answer]
-    return [polynomials.sum(map(polynomials.unpacked, parts)) for parts in zip(*vectors)]
+def _first_round(transport: Transport, order: int, report: Callable[[int, int], None]) -> Sharing:
+    built, psi = transport.last_built()
+    while built < max(int(order * _ROUND), 1) and transport.rule.size(psi) < _TELLING_TERMS:
+        built += 1
+        psi = transport.psi(built, report)
+    return Sharing(transport.rule, psi, built)
+
+
+def _deferred(equation: Equation, answers: Sequence[Packed], order: int) -> Deferred:
+    """Unpacking takes as long as printing, and most orders are never asked for."""
+    polynomials, vectors = equation.ring.polynomials, [answer[order] for answer in answers]
+    return lambda: [polynomials.sum(map(polynomials.unpacked, parts)) for parts in zip(*vectors)]

@@ -1,7 +1,7 @@
 """Polynomials over QQ and prime fields, held by python-flint."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import prod
 from operator import getitem
 from typing import Any
@@ -12,11 +12,15 @@ from sage.rings.rational import Rational
 from sage.rings.rational_field import QQ
 
 from .polynomials import Monomial, Poly, Polynomials, Terms, monomial_of
+from .short_factors import ShortFactors
 from .written_polynomials import POWERS, terms_in
 
 # With more generators than this, spelling out all exponents of a term costs more than multiplying.
 _WIDE = 100
-
+# Up to about this many, a monomial is one machine word.
+_NARROW = 10
+# From this degree, a polynomial in one generator is split faster by its terms than by halving.
+_HIGH = 8
 
 _POWER = re.compile(r"g[\d^]+")
 
@@ -39,6 +43,9 @@ class FlintPolynomials(Polynomials):
             return int(value)
         return fmpq(int(value.numerator()), int(value.denominator()))
 
+    def _number(self, c: Any) -> Any:
+        return self.ground(int(c)) if self.characteristic else Rational((int(c.p), int(c.q)))
+
     def from_terms(self, terms: Terms) -> Poly:
         if self.count > _WIDE and terms:
             return self.sum(
@@ -59,9 +66,12 @@ class FlintPolynomials(Polynomials):
         if self.count < 16 and max(degrees := self.degrees(p)) < 10**4:
             pairs = [[None, *((i, e + 1) for e in range(top))] for i, top in enumerate(degrees)]
             monomials: list[Any] = [tuple(filter(None, map(getitem, pairs, m))) for m in p.monoms()]
-            return list(zip(monomials, map(ground, map(str, p.coeffs()))))
+            return list(zip(monomials, map(self._number, p.coeffs())))
         # With many generators FLINT's text is the cheapest way out, since it omits exponents 0.
         return terms_in(p.str(), ground)
+
+    def monomials(self, p: Poly, which: slice) -> list[Monomial]:
+        return [monomial_of(p.monomial(n)) for n in range(len(p))[which]]
 
     def leading_coefficient(self, p: Poly) -> Any:
         return self.ground(str(p.leading_coefficient()))
@@ -88,6 +98,11 @@ class FlintPolynomials(Polynomials):
 
     def substituted(self, p: Poly, values: dict[int, Any]) -> Poly:
         return p.subs({index: self._scalar(value) for index, value in values.items()})
+
+    def multiplier(self) -> Callable[[Iterable[tuple[Poly, Poly]]], Poly]:
+        return (
+            ShortFactors(self) if self.can_fold and self.count > _NARROW else super().multiplier()
+        )
 
     def derivative(self, p: Poly, index: int) -> Poly:
         return p.derivative(index)
@@ -124,10 +139,20 @@ class FlintPolynomials(Polynomials):
     def factors(self, p: Poly) -> list[tuple[Poly, int]]:
         return [(factor, int(power)) for factor, power in p.factor()[1]]
 
+    def integral(self, p: Poly, index: int) -> Poly:
+        return super().integral(p, index) if self.characteristic else p.integral(index)
+
     def split(self, p: Poly, index: int) -> dict[int, Poly]:
         degree = int(p.degrees()[index])
         if degree <= 0:
             return {0: p} if p else {}
+        if degree >= _HIGH and len(p) <= degree + 1 and self.can_fold:
+            generator = self.gen(index)
+            common = p.term_content().subs({index: 1})
+            if self.used(core := p / common) == [index]:
+                line = fmpq_mpoly_ctx.get((str(generator),), "lex")
+                terms = list(core.project_to_context(line).terms())
+                return {int(power): common * c for (power,), c in reversed(terms)}
         half = (degree + 1) // 2
         high, low = divmod(p, self.gen(index) ** half)
         upper = {power + half: part for power, part in self.split(high, index).items()}

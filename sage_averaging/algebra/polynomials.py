@@ -1,7 +1,7 @@
 """The interface to multivariate polynomials, whichever library holds them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from heapq import heapify, heappop, heappush
 from math import prod
@@ -106,6 +106,16 @@ class Polynomials(ABC):
             groups.setdefault(dict(monomial).get(index, 0), []).append((rest, coefficient))
         return {power: self.from_terms(groups[power]) for power in sorted(groups)}
 
+    def integral(self, p: Poly, index: int) -> Poly:
+        """Return the antiderivative by one generator that vanishes with it."""
+        x = self.gen(index)
+        return self.sum(
+            self.divide(c, n + 1) * x ** (n + 1) for n, c in self.split(p, index).items()
+        )
+
+    def monomials(self, p: Poly, which: slice) -> list[Monomial]:
+        return [monomial for monomial, _ in self.terms(p)[which]]
+
     def leading_coefficient(self, p: Poly) -> Any:
         return self.terms(p)[0][1]
 
@@ -158,12 +168,21 @@ class Polynomials(ABC):
             heappush(heap, (size(total), n, total))
         return heap[0][2]
 
+    def multiplier(self) -> Callable[[Iterable[tuple[Poly, Poly]]], Poly]:
+        """Return a function that adds up products, whose right factors are short and recur."""
+        return lambda pairs: self.sum([a * b for a, b in pairs])
+
     def exponents(self, monomial: Monomial) -> tuple[int, ...]:
         """Return ``monomial`` with one exponent for every generator."""
         dense = [0] * self.count
         for index, exponent in monomial:
             dense[index] = exponent
         return tuple(dense)
+
+
+def packed_size(data: Any) -> int:
+    """Return the number of terms of a packed polynomial. In a text, a spaced sign joins two."""
+    return data.count(" ") // 2 + (data != "0") if isinstance(data, str) else len(data)
 
 
 def monomial_of(exponents: Iterable[int]) -> Monomial:

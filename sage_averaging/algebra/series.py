@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import starmap
 from math import comb, factorial
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from .polynomials import Poly
 Series = dict[Key, Poly]
 """Never changed once built."""
 Job = list[Any]
-"""The arguments of :func:`_planned_product`."""
+"""The arguments of :func:`_planned_factors`."""
 _product_of_waves = lru_cache(maxsize=2**14, typed=True)(product_of_waves)
 
 
@@ -23,18 +24,6 @@ class Instant(NamedTuple):
     time: Poly
     cos: Poly
     sin: Poly
-
-
-class Share(NamedTuple):
-    """One of ``parts`` shares of some work."""
-
-    number: int
-    parts: int
-
-    def of(self, keyed: dict[Key, Any]) -> dict[Key, Any]:
-        """Return its harmonics. They are dealt in turn, since the low ones have the most terms."""
-        mine = set(sorted({k for _, k, _ in keyed})[self.number :: self.parts])
-        return {key: value for key, value in keyed.items() if key[1] in mine}
 
 
 class SeriesRing:
@@ -91,23 +80,13 @@ class SeriesRing:
 
     def dot(self, pairs: Iterable[tuple[Series, Series]]) -> Series:
         """Return the sum of the products, fastest when the right factors are the small ones."""
-        return self._carried_out(self._plan(pairs))
-
-    def share_of_dot(self, pairs: Iterable[tuple[Series, Series]], share: Share) -> Series:
-        return self._carried_out(share.of(self._plan(pairs)))
-
-    def _plan(self, pairs: Iterable[tuple[Series, Series]]) -> dict[Key, list[Job]]:
         plan: dict[Key, list[Job]] = defaultdict(list)
         for left, right in pairs:
             for key, factor in right.items():
                 self._plan_product(plan, left, key, factor)
-        return plan
-
-    def _carried_out(self, plan: dict[Key, list[Job]]) -> Series:
-        total, reduce = self.polynomials.sum, self.reduce
+        total, reduce = self.polynomials.multiplier(), self.reduce
         return self.pruned(
-            (key, reduce(total([_planned_product(*job) for job in jobs])))
-            for key, jobs in plan.items()
+            (key, reduce(total(starmap(_planned_factors, jobs)))) for key, jobs in plan.items()
         )
 
     def _plan_product(
@@ -174,8 +153,10 @@ class SeriesRing:
         )
 
 
-def _planned_product(factor: Poly, sign: int, a: Poly, other: int = 0, b: Poly = None) -> Poly:
-    return (a if b is None else a + b if sign == other else a - b) * factor
+def _planned_factors(
+    factor: Poly, sign: int, a: Poly, other: int = 0, b: Poly = None
+) -> tuple[Poly, Poly]:
+    return a if b is None else a + b if sign == other else a - b, factor
 
 
 class _Waves(dict[int, tuple[Poly, Poly]]):

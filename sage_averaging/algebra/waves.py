@@ -159,14 +159,10 @@ class DenseWaves(Waves):
         upper = ring.split(total - ring.remainder(total, z**n), self._index)
         return {j - n: c * 2 if j > n else c for j, c in upper.items()}
 
-    def _packed(self, powers: dict[int, Poly]) -> Poly:
-        return self._ring.sum(c * self._cos**n for n, c in powers.items())
-
     def _primitive(self, p: Poly) -> Poly:
         """Return the polynomial in cos t whose derivative is ``p``, and which is 0 at t = 0."""
-        ring = self._ring
-        powers = {n + 1: ring.divide(c, n + 1) for n, c in ring.split(p, self._index).items()}
-        return self._packed(powers) - ring.sum(powers.values())
+        integral = self._ring.integral(p, self._index)
+        return integral - self._ring.substituted(integral, {self._index: self._ring.ground.one()})
 
     def sum(self, summands: Iterable[Wave]) -> Wave:
         waves = list(summands)
@@ -188,6 +184,14 @@ class DenseWaves(Waves):
         return {s: ring.divide(p * numerator, denominator) for s, p in wave.items() if numerator}
 
     def integral(self, wave: Wave) -> tuple[Any, Wave]:
+        mean, q = self._mean_and_rest(wave)
+        odd = self._ring.sum(c * self._cos**n for n, c in q.items())
+        return mean, self._wave(-self._primitive(wave.get(1, self.zero)), odd)
+
+    def mean(self, wave: Wave) -> Any:
+        return self._mean_and_rest(wave)[0]
+
+    def _mean_and_rest(self, wave: Wave) -> tuple[Any, dict[int, Poly]]:
         """A = m + (sin t Q)' means that A_n = n Q_(n-1) - (n + 1) Q_(n+1), with m added at 0."""
         ring, zero = self._ring, self.zero
         a = ring.split(wave.get(0, zero), self._index)
@@ -195,5 +199,4 @@ class DenseWaves(Waves):
         for n in range(max(a, default=0), 0, -1):
             if n in a or n + 1 in q:
                 q[n - 1] = ring.divide(a.get(n, zero) + q.get(n + 1, zero) * (n + 1), n)
-        mean = a.get(0, zero) + q.get(1, zero)
-        return mean, self._wave(-self._primitive(wave.get(1, zero)), self._packed(q))
+        return a.get(0, zero) + q.get(1, zero), q

@@ -182,11 +182,14 @@ class Results:
     def compute(self, order: int, read: Callable[[Averaging, int], None] | None = None) -> None:
         """Finish the orders that transport reads. ``read`` can do that elsewhere."""
         term = Term(Kind.AVERAGED if self.model(order).is_fourier else Kind.MELNIKOV, order)
-        if read is not None and term not in self._known:
+        if term not in self._known:
             with self.working(order, closed=False) as averaging:
-                if not averaging.is_folded:  # that is quicker alone than any share of transport
+                if read is None or averaging.is_folded:  # that is quicker alone than any share
+                    averaging.term(term)
+                else:
                     read(averaging, order)
-        self.formulas(term)
+        if order == self._model.open_order:  # its mean may have no closed form
+            self.formulas(term)
 
     def resumable(self) -> Averaging | None:
         """Return the recursions, if higher orders would go on from their present state."""

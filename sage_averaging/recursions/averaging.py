@@ -1,7 +1,7 @@
 """Everything that averaging computes from one equation, on demand."""
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from math import factorial
 from typing import Any, NamedTuple
 
@@ -10,14 +10,15 @@ from ..algebra.polynomials import Poly
 from ..algebra.series import SeriesRing
 from .bell import Bell
 from .carried_field import CarriedField
-from .direct_gauge import DirectGauge
+from .direct_gauge import Stroboscopic, ZeroMean
 from .equation import Equation, Field, Vector
-from .folded_transport import folded_transport, folding_pays
+from .folded_transport import folded_rule, folding_pays
 from .lie_series import LieSeries, Logarithm
 from .near_identity import Expansion, Substitution, pushed_forward, remembered
-from .rotating import Rotating, rotating
+from .rotating import rotating
 from .terms import Algorithm, Kind, Term
-from .transport import Transport, averaged_reading, melnikov_reading
+from .transport import Transport
+from .transport_rule import Rule, averaged_reading, melnikov_reading
 
 _CARRYING_FACTOR = 10
 
@@ -44,25 +45,26 @@ class Averaging:
         self._high_orders: dict[int, Vector] = {}
         rhs, start = equation.legs[0].rhs, equation.coordinates
         self._rotating = rotating(ring, start, rhs) if equation.is_fourier else None
-        if self.is_folded:
-            self.transport = folded_transport(ring, start, rhs)
-        elif self._rotating is not None:
-            self.transport = self._rotating.transport()
-        elif equation.is_fourier:
-            self.transport = Transport(ring, start, equation.legs, averaged_reading(ring))
-        else:
-            # Reading ahead takes the ends of the legs to be constants.
-            legs, is_fixed = equation.backward_legs(), not equation.has_moving_ends
-            self.transport = Transport(
-                ring, start, legs, melnikov_reading(ring), may_read_ahead=is_fixed
-            )
+        self.transport = Transport(self._rule(ring))
         self._flow = LieSeries(ring, self.averaged)
         self._logarithm = Logarithm(ring, self.melnikov, equation.inverse_period)
+
+    def _rule(self, ring: SeriesRing) -> Rule:
+        equation, start = self.equation, self.equation.coordinates
+        if self.is_folded:
+            return folded_rule(ring, start, equation.legs[0].rhs)
+        if self._rotating is not None:
+            return self._rotating.rule()
+        if equation.is_fourier:
+            return Rule(ring, start, equation.legs, averaged_reading(ring))
+        # Reading ahead takes the ends of the legs to be constants.
+        legs, is_fixed = equation.backward_legs(), not equation.has_moving_ends
+        return Rule(ring, start, legs, melnikov_reading(ring), may_read_ahead=is_fixed)
 
     def averaged(self, order: int) -> Vector:
         if not self.equation.is_fourier:
             return self._logarithm.term(order)
-        if order in self.transport.readings() or not self._carrying_pays(order):
+        if order in self.transport.orders_read() or not self._carrying_pays(order):
             return self.transport.read(order, self._report)
         assert self._carried is not None
         if order not in self._high_orders:
@@ -95,7 +97,7 @@ class Averaging:
 
     def finished_terms(self) -> list[Term]:
         """Return those that need no further work."""
-        read = sorted(self.transport.readings())
+        read = self.transport.orders_read()
         if self.equation.is_fourier:
             carried = range(len(read) + 1, 1 + (self._carried.last_order() if self._carried else 0))
             return [Term(Kind.AVERAGED, i) for i in [*read, *carried]]
@@ -108,12 +110,12 @@ class Averaging:
 
     def packed(self) -> dict[str, Any]:
         """Return, as plain data, what the next order of f or g starts from."""
-        pack = self._ring.polynomials.packed
+        pack, transport = self._ring.polynomials.packed, self.transport
         return {
             "readings": {
-                i: list(map(pack, vector)) for i, vector in self.transport.readings().items()
+                i: list(map(pack, transport.read(i, self._report))) for i in transport.orders_read()
             },
-            "transport": self.transport.packed(),
+            "transport": transport.packed(),
             "route": self.route(),
             "carried": self._carried and self._carried.packed(),
         }
@@ -122,7 +124,7 @@ class Averaging:
         """Go on from a packed state. ``moved`` renumbers its generators, if that is needed."""
         unpack, readings = self._ring.polynomials.unpacked, packed["readings"].items()
         move = moved or (lambda p: p)
-        self.transport.take_readings({i: [move(unpack(p)) for p in v] for i, v in readings})
+        self.transport.take_readings({i: [move(unpack(p)) for p in v].copy for i, v in readings})
         if packed["route"] == self.route() and not (moved and self._rotating):
             # A folded ring has its own two generators, whatever the plain ring's numbers are.
             self.transport.resume(packed["transport"], (lambda p: p) if self.is_folded else move)
@@ -147,9 +149,8 @@ class Averaging:
         """On each leg, the map from x at time t to the initial condition."""
         ring, equation = self._ring, self.equation
         nothing = ring.polynomials.zero
-        forward = Transport(
-            ring, equation.coordinates, equation.legs, lambda leg, psi: nothing, keep_all=True
-        )
+        rule = Rule(ring, equation.coordinates, equation.legs, lambda leg, psi: nothing)
+        forward = Transport(rule, keep_all=True)
 
         def on_leg(leg: int) -> Expansion:
             return lambda order: forward.psi(order, self._report)[leg]
@@ -187,17 +188,15 @@ class Averaging:
     def stroboscopic(self) -> Gauge:
         inverses = [self._to_averaged(psi) for psi in self._psi]
         forward = [Substitution(self._ring, inverse).inverse() for inverse in inverses]
-        if self._rotating is not None:
-            forward = self._direct(self._rotating, inverses, is_stroboscopic=True).transformation
+        if (frame := self._rotating) is not None:
+            direct = Stroboscopic(frame, self._direct)
+            forward = [cache(lambda n: frame.real_field(partial(direct.transformation, n)))]
         return Gauge(lambda n: self._constant(self.averaged(n)), forward, inverses)
 
-    def _direct(self, frame: Rotating, inverse: list[Expansion], is_stroboscopic: bool) -> Gauge:
-        gauge = DirectGauge(frame, is_stroboscopic)
-        return Gauge(
-            cache(lambda n: self._constant(frame.real_rates(gauge.step(n).field))),
-            [cache(lambda n: frame.real_field(gauge.step(n).transformation))],
-            inverse,
-        )
+    @cached_property
+    def _direct(self) -> ZeroMean:
+        assert self._rotating is not None
+        return ZeroMean(self._rotating)
 
     def _mean(self, by_leg: list[Field]) -> Field:
         ring, equation = self._ring, self.equation
@@ -219,8 +218,13 @@ class Averaging:
         ring, old = self._ring, self.stroboscopic
         mean = remembered(lambda n: self._mean([u(n) for u in old.transformation]))
         inverses = [Substitution(ring, inverse).composed(mean) for inverse in old.inverse]
-        if self._rotating is not None:
-            return self._direct(self._rotating, inverses, is_stroboscopic=False)
+        if (frame := self._rotating) is not None:
+            step = self._direct.step
+            return Gauge(
+                cache(lambda n: self._constant(frame.real_rates(step(n).field))),
+                [cache(lambda n: frame.real_field(lambda c: step(n).transformation[c]))],
+                inverses,
+            )
         from_mean = Substitution(ring, Substitution(ring, mean).inverse())
         return Gauge(
             from_mean.composed(pushed_forward(ring, mean, old.field)),

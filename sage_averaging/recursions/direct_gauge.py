@@ -1,16 +1,20 @@
-"""The averaging map x = U(t, xi), from its own equation U_t + DU g = F(t, U).
+"""The averaging map x = U(t, xi) of an oscillator, in rotating coordinates.
 
-For a polynomial F this takes products of two long series. They are affordable in rotating
-coordinates, where series are sparse and half of them are conjugates of the others. There it is
-far cheaper than inverting and composing maps.
+With each u_i of mean zero, it is found from its own equation U_t + DU g = F(t, U). That takes
+products of two long series, but in this gauge they are sparse, and half of them are conjugates of
+the others. The stroboscopic map is dense. It is U(t, h(xi)), where h inverts U(0, xi), so only
+functions that are free of the time are multiplied.
 """
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..algebra.harmonics import ONE
-from ..algebra.polynomials import Monomial, Terms
 from ..algebra.series import Series
+from .compositions import ByMonomials, Powers, by_monomials
 from .equation import Field, Vector
+from .near_identity import remembered
 from .rotating import Rotating
 
 
@@ -21,59 +25,44 @@ class Step(NamedTuple):
     field: Vector
 
 
-class DirectGauge:
-    """Each u_i vanishes at t = 0 if it ``is_stroboscopic``, and otherwise has the mean 0."""
+def _real_field(frame: Rotating, component: Callable[[int], Series], sign: int = 1) -> Field:
+    """Compute one component of each plane. The other is ``sign`` times its conjugate."""
+    field: Field = []
+    for c, partner in enumerate(frame.partners):
+        is_known = partner < c
+        field.append(
+            frame.ring.scaled(frame.conjugate(field[partner]), sign) if is_known else component(c)
+        )
+    return field
 
-    def __init__(self, frame: Rotating, is_stroboscopic: bool) -> None:
-        ring, coordinates, rhs = frame.ring, frame.coordinates, frame.rhs
-        self._frame, self._ring, self._is_stroboscopic = frame, ring, is_stroboscopic
-        self._position = {ring.polynomials.used(x)[0]: n for n, x in enumerate(coordinates)}
-        self._rhs = {j: list(map(self._by_monomials, field)) for j, field in rhs.numerators.items()}
-        self._steps = [Step([ring.constant(x) for x in coordinates], [])]
-        self._powers: dict[tuple[Monomial, int], Series] = {}
 
-    def _by_monomials(self, series: Series) -> dict[Monomial, Series]:
-        """Return the coefficient of each monomial in the variables, which are named by position."""
-        groups: dict[Monomial, dict[tuple[int, int, int], Terms]] = {}
-        for key, c in series.items():
-            for monomial, a in self._ring.polynomials.terms(c):
-                outer = tuple(
-                    sorted((self._position[i], e) for i, e in monomial if i in self._position)
-                )
-                inner = tuple(pair for pair in monomial if pair[0] not in self._position)
-                groups.setdefault(outer, {}).setdefault(key, []).append((inner, a))
-        build = self._ring.polynomials.from_terms
-        return {m: {key: build(terms) for key, terms in s.items()} for m, s in groups.items()}
+class ZeroMean:
+    def __init__(self, frame: Rotating) -> None:
+        self._frame, self._ring = frame, frame.ring
+        self._rhs = {
+            j: [by_monomials(frame, series) for series in field]
+            for j, field in frame.rhs.numerators.items()
+        }
+        self._steps = [Step(list(map(frame.ring.constant, frame.coordinates)), [])]
+        self._powers = Powers(frame, lambda n: self._steps[n].transformation)
 
     def step(self, order: int) -> Step:
         ring = self._ring
         for n in range(len(self._steps), order + 1):
-            rates: Field = []
-            for c, partner in enumerate(self._frame.partners):
-                # The time is imaginary, so conjugation changes the sign of a rate.
-                rates.append(
-                    ring.negative(self._frame.conjugate(rates[partner]))
-                    if partner < c
-                    else self._rate(n, c)
-                )
+            # The time is imaginary, so conjugation changes the sign of a rate.
+            rates = _real_field(self._frame, partial(self._rate, n), -1)
             field = [rate.pop(ONE, ring.polynomials.zero) for rate in rates]
-            terms = [
-                ring.integral(rate, ring.origin)
-                if self._is_stroboscopic
-                else ring.antiderivative(rate)
-                for rate in rates
-            ]
-            self._steps.append(Step(terms, field))
+            self._steps.append(Step(list(map(ring.antiderivative, rates)), field))
         return self._steps[order]
 
     def _rate(self, n: int, c: int) -> Series:
         """Return the eps^n term of F(t, U) - (DU - 1) g, which is (u_n)_t + g_n."""
         ring, steps = self._ring, self._steps
         pairs = [
-            (self._power(monomial, n - j), coefficient)
+            pair
             for j, field in self._rhs.items()
             if j <= n
-            for monomial, coefficient in field[c].items()
+            for pair in self._powers.factors(field[c], n - j)
         ]
         pairs += [
             (ring.partial(steps[j].transformation[c], variable), ring.constant(-g))
@@ -82,22 +71,38 @@ class DirectGauge:
         ]
         return ring.dot(pairs)
 
-    def _power(self, monomial: Monomial, n: int) -> Series:
-        """Return the eps^n term of a monomial in U."""
-        if not monomial:
-            return {} if n else self._ring.constant(self._ring.polynomials.one)
-        *rest, (variable, exponent) = monomial
-        lower = (*rest, (variable, exponent - 1)) if exponent > 1 else tuple(rest)
-        if not lower:
-            return self._steps[n].transformation[variable]
-        if (monomial, n) not in self._powers:
-            mirrored = tuple(sorted((self._frame.partners[v], e) for v, e in monomial))
-            self._powers[monomial, n] = (
-                self._frame.conjugate(self._power(mirrored, n))
-                if mirrored < monomial
-                else self._ring.dot(
-                    (self._power(lower, j), self._steps[n - j].transformation[variable])
-                    for j in range(n + 1)
-                )
-            )
-        return self._powers[monomial, n]
+
+class Stroboscopic:
+    def __init__(self, frame: Rotating, zero_mean: ZeroMean) -> None:
+        self._frame, self._ring, self._zero_mean = frame, frame.ring, zero_mean
+        self._outer = cache(self._by_monomials)
+        self._powers = Powers(frame, remembered(self._inverse))
+
+    def transformation(self, n: int, c: int) -> Series:
+        """Return one component of u_n."""
+        if not n:
+            return self._ring.constant(self._frame.coordinates[c])
+        rest = self._composed(n, c, at_start=False)
+        return self._ring.sum([rest, self._ring.constant(-self._ring.at(rest, self._ring.origin))])
+
+    def _inverse(self, n: int) -> Field:
+        """Return h_n."""
+        if not n:
+            return self._zero_mean.step(0).transformation
+        return _real_field(self._frame, lambda c: self._ring.negative(self._composed(n, c, True)))
+
+    def _composed(self, n: int, c: int, at_start: bool) -> Series:
+        """Return the eps^n term of U(t, h) - h, which needs only the earlier terms of h."""
+        pairs = [
+            pair
+            for m in range(1, n)
+            for pair in self._powers.factors(self._outer(m, c, at_start), n - m)
+        ]
+        return self._ring.sum([self._ring.dot(pairs), self._term(n, c, at_start)])
+
+    def _term(self, m: int, c: int, at_start: bool) -> Series:
+        ring, series = self._ring, self._zero_mean.step(m).transformation[c]
+        return ring.constant(ring.at(series, ring.origin)) if at_start else series
+
+    def _by_monomials(self, m: int, c: int, at_start: bool) -> ByMonomials:
+        return by_monomials(self._frame, self._term(m, c, at_start))

@@ -4,7 +4,7 @@ from ..algebra.folded_series import FoldedRing
 from ..algebra.polynomials import Poly
 from ..algebra.series import Series, SeriesRing
 from .equation import Leg, Quotient, Vector
-from .transport import Transport
+from .transport_rule import Rule
 
 
 def folding_pays(ring: SeriesRing) -> bool:
@@ -30,10 +30,10 @@ class Folding:
         return self.plain(-self.ring.cosine_sum(psi, 1))
 
 
-def folded_transport(ring: SeriesRing, coordinates: Vector, rhs: Quotient) -> Transport:
-    """Return a transport whose readings lie in ``ring``."""
+def folded_rule(ring: SeriesRing, coordinates: Vector, rhs: Quotient) -> Rule:
+    """Return a rule whose readings lie in ``ring``."""
     folding = Folding(ring)
     folded, image = folding.ring, folding.image
     legs = [Leg(rhs.mapped(ring, image), folded.origin, folded.origin)]
     start = list(map(image, coordinates))
-    return Transport(folded, start, legs, folding.reading, may_read_ahead=False)
+    return Rule(folded, start, legs, folding.reading, may_read_ahead=False)

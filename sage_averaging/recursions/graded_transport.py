@@ -5,15 +5,25 @@ i and degree e needs only parts of degree at most e. So the higher degrees are n
 """
 
 from collections.abc import Callable, Collection
+from typing import NamedTuple
 
 from ..algebra.polynomials import Poly, Terms
-from ..algebra.series import Series, Share
+from ..algebra.series import Series
 from .equation import Equation
 from .folded_transport import Folding
-from .transport import averaged_reading
+from .transport_rule import averaged_reading
 
 Parts = dict[tuple[int, int], Series]
 """By order and degree. Parts that are zero are absent."""
+
+
+class Share(NamedTuple):
+    """One of ``parts`` shares of some work."""
+
+    number: int
+    parts: int
+
+
 _WHOLE = Share(0, 1)
 
 

@@ -4,6 +4,7 @@ A term of the right-hand side that came from a rotation then has one harmonic, s
 sparser. And the one function z carries both u and v, as its real and imaginary parts.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from sage.matrix.constructor import matrix
@@ -15,7 +16,7 @@ from ..algebra.harmonics import ONE
 from ..algebra.polynomials import Monomial, Poly
 from ..algebra.series import Series, SeriesRing
 from .equation import Field, Leg, Quotient, Vector
-from .transport import Transport, averaged_reading
+from .transport_rule import Rule, averaged_reading
 
 # Rotations are not looked for past these numbers of terms, in all and in one harmonic.
 _MOST_TERMS, _LONGEST_WAVE = 2000, 40
@@ -46,6 +47,7 @@ class Rotating:
         self.coordinates = list(map(self._image, coordinates))
         self._there: dict[int, Poly] = {}
         self._back: dict[int, Poly] = {}
+        self._shears: list[tuple[int, Poly]] = []
         self._conjugates = {_I: -i}
         self.partners = list(range(plain.dimension))
         """For each variable, the position of its conjugate."""
@@ -54,7 +56,9 @@ class Rotating:
             first, second = (polynomials.used(x)[0] for x in (a, b))
             scale, inverse = polynomials.constant(omega), polynomials.constant(~omega)
             self._there |= {first: (a + b) / 2, second: (b - a) * i * scale / 2}
-            self._back |= {first: a + i * b * inverse, second: a - i * b * inverse}
+            # Two shears make (w + z/2, w - z/2) of (z, w), faster than FLINT's composition does.
+            self._shears += [(first, b), (second, -a / 2)]
+            self._back |= {first: 2 * i * b * inverse, second: a}
             self._conjugates |= {first: b, second: a}
             self.partners[u], self.partners[v] = v, u
         self.rhs = Quotient({j: self._rotated(field) for j, field in rhs.numerators.items()}, {})
@@ -97,15 +101,21 @@ class Rotating:
         composed = self._polynomials.composed
         return {(0, -k, 0): composed(c, self._conjugates) for (_, k, _), c in series.items()}
 
+    def _turned_back(self, p: Poly) -> Poly:
+        """Return ``p`` in the variables u and v."""
+        for index, shift in self._shears:
+            taylor = [p]
+            while slope := self._polynomials.derivative(taylor[-1], index):
+                taylor.append(slope * (shift / len(taylor)))
+            p = self._polynomials.sum(taylor)
+        return self._polynomials.composed(p, self._back)
+
     def _real(self, carried: Vector) -> Vector:
         """Return all components in the plain ring, from z and from the variables in no plane."""
-        polynomials, vector = (
-            self._polynomials,
-            [self._plain.polynomials.zero] * len(self.coordinates),
-        )
-        seconds = {plane.u: plane for plane in self._planes}
+        polynomials, seconds = self._polynomials, {plane.u: plane for plane in self._planes}
+        vector = [self._plain.polynomials.zero] * len(self.coordinates)
         for n, p in zip(self._carriers, carried):
-            parts = polynomials.split(self._reduce(polynomials.composed(p, self._back)), _I)
+            parts = polynomials.split(self._reduce(p), _I)
             vector[n] = self._lowered(parts.get(0, polynomials.zero))
             if n in seconds:
                 imaginary = parts.get(1, polynomials.zero) * polynomials.constant(seconds[n].omega)
@@ -113,15 +123,16 @@ class Rotating:
         return vector
 
     def _real_rates(self, carried: Vector) -> Vector:
-        return self._real([p * self._i for p in carried])
+        return self._real([self._turned_back(p) * self._i for p in carried])
 
     def real_rates(self, rates: Vector) -> Vector:
         """Return an autonomous field in the time t and the plain ring."""
         return self._real_rates([rates[n] for n in self._carriers])
 
-    def real_field(self, field: Field) -> Field:
+    def real_field(self, component: Callable[[int], Series]) -> Field:
         """Return a periodic function in cosines and sines, and in the plain ring."""
-        carried, zero = [field[n] for n in self._carriers], self._polynomials.zero
+        carried = [self.ring.map(self._turned_back, component(n)) for n in self._carriers]
+        zero = self._polynomials.zero
         waves = {ONE: self._real([s.get(ONE, zero) for s in carried])}
         for k in sorted({abs(k) for series in carried for _, k, _ in series} - {0}):
             pairs: list[tuple[Poly, Poly]] = [
@@ -131,11 +142,11 @@ class Rotating:
             waves[0, k, 1] = self._real([(up - down) * self._i for up, down in pairs])
         return [self._plain.pruned(zip(waves, component)) for component in zip(*waves.values())]
 
-    def transport(self) -> Transport:
-        """Return a transport that reads g_i in the plain ring."""
+    def rule(self) -> Rule:
+        """Return a rule of transport that reads g_i in the plain ring."""
         ring, start = self.ring, [self.coordinates[n] for n in self._carriers]
         legs = [Leg(self.rhs, ring.origin, ring.origin)]
-        return Transport(ring, start, legs, averaged_reading(ring), finish=self._real_rates)
+        return Rule(ring, start, legs, averaged_reading(ring), finish=self._real_rates)
 
 
 def rotating(ring: SeriesRing, coordinates: Vector, rhs: Quotient) -> Rotating | None:

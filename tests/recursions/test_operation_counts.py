@@ -17,7 +17,7 @@ def counts(monkeypatch):
     found = {"orders": 0, "products": 0, "pairs": 0, "states": []}
     advance, product, plan = (
         Transport._advance,
-        series._planned_product,
+        series._planned_factors,
         series.SeriesRing._plan_product,
     )
 
@@ -35,7 +35,7 @@ def counts(monkeypatch):
         plan(self, jobs, left, key, factor)
 
     monkeypatch.setattr(Transport, "_advance", counted_advance)
-    monkeypatch.setattr(series, "_planned_product", counted_product)
+    monkeypatch.setattr(series, "_planned_factors", counted_product)
     monkeypatch.setattr(series.SeriesRing, "_plan_product", counted_plan)
     return found
 

@@ -82,6 +82,7 @@ def test_rotating_coordinates(monkeypatch):
     def answers(system):
         usual = system.averaged_system(3, "zero_mean")
         found = [system.stroboscopic_averaged_function(4), system.transformation_term(3)]
+        found.append(system.averaged_system(3).transformation())
         return str([*found, usual.vector_field(), usual.transformation()])
 
     frames, rotating = [], averaging.rotating

@@ -10,10 +10,11 @@ from oracles import a, assert_same, eps, random_field, t, x, y
 from processes import answers, run_python
 from sage.all import GF, QQ, RDF, cos, exp, load, save, sin, sqrt
 
-from sage_averaging import PeriodicSystem, examples
+from sage_averaging import PeriodicSystem, examples, workers
 from sage_averaging.recursions import averaging
 from sage_averaging.recursions.carried_field import CarriedField
 from sage_averaging.recursions.transport import Transport
+from sage_averaging.recursions.transport_rule import Rule
 from sage_averaging.storage import plain_equations
 
 SYSTEMS = {
@@ -40,7 +41,7 @@ class Failing(Executor):
 
     def submit(self, task, *arguments):
         future = Future()
-        if arguments[2] == self.order:
+        if self.order in arguments[2]:
             future.set_exception(self.error)
         else:
             future.set_result(task(*arguments))
@@ -91,11 +92,46 @@ def test_fresh_processes_and_one_that_dies():
 @pytest.mark.parametrize(
     "error, told", [(MemoryError, RuntimeError), (KeyboardInterrupt, KeyboardInterrupt)]
 )
-def test_finished_rounds_are_kept(error, told):
+def test_finished_rounds_are_kept(error, told, monkeypatch):
+    monkeypatch.setattr(workers, "_TELLING_TERMS", 10)
     system = examples.forced_duffing(a=0, c=0)
     with pytest.raises(told):
-        system.compute(8, executor=Failing(8, error()))
+        system.compute(9, executor=Failing(9, error()))
     assert finished(system) == {1, 2, 3, 4, 5}
+
+
+class Counting(ThreadPoolExecutor):
+    def __init__(self):
+        super().__init__(1)
+        self.parts = []
+
+    def submit(self, task, *arguments):
+        self.parts.append(arguments[-1])
+        return super().submit(task, *arguments)
+
+
+@pytest.mark.parametrize("build", [examples.forced_duffing, lambda: examples.generic_center(2, 3)])
+def test_each_of_two_shards_builds_about_half(build, monkeypatch):
+    pytest.importorskip("flint")
+    order, sizes, built = 9 if build is examples.forced_duffing else 6, [], Rule.built
+
+    def counted(self, sources):
+        found = built(self, sources)
+        sizes.append(self.size(found[0]))
+        return found
+
+    monkeypatch.setattr(Rule, "built", counted)
+    build().compute(order)
+    alone = sizes[-1]
+    with Counting() as pool:
+        build().compute(order, executor=pool, shards=2)
+    assert len(pool.parts) == 2 and 0.35 * alone < sizes[-1] < 0.65 * alone
+
+
+def test_without_parameters_the_components_are_shared():
+    with Counting() as pool:
+        PeriodicSystem(random_field(3, [x, y]), [x, y], t, eps).compute(4, executor=pool, shards=2)
+    assert [part.components for part in pool.parts] == [(0,), (1,)]
 
 
 def test_errors_keep_their_cause():
