@@ -84,3 +84,41 @@ def in_phase(ring: OnlineRing, rates: Rates, initial: list[Point], one: Any) -> 
         return stretched
 
     return in_time(ring, stretched_rates, [[*point, waves.zero] for point in initial])
+
+
+def in_plane(ring: OnlineRing, rates: Rates, one: Any, radius: Any, inverse_radius: Any) -> Rates:
+    """Return rates in the time tau for the cycle of x' = -y + P, y' = x + Q and z' = F.
+
+    ``rates`` maps (x, y, z) to (P, Q, F). The cycle starts at y = 0, and near x = ``radius``. The
+    new state is (X, Y, z), where X + i Y = (x + i y) exp(-i tau). With A + i B in the same way for
+    P + i Q, and nu = 1 + eps d,
+
+        X' = A + eps d (A - Y),    Y' = B + eps d (B + X),    z' = F + eps d F.
+
+    The number d_(n-1) is what makes the mean of Y_n' vanish. After these rates comes nu - 1, and
+    then any further components of ``rates``.
+    """
+    waves = ring.waves
+
+    def wave(k: int, s: int, c: Any, order: int = 0) -> OnlineSeries:
+        return ring.polynomial({order: waves.of({(k, s): c})})
+
+    cos, sin, minus, eps = wave(1, 0, one), wave(1, 1, one), wave(0, 0, -one), wave(0, 0, one, 1)
+
+    def rotating_rates(state: list[OnlineSeries]) -> list[OnlineSeries]:
+        big_x, big_y, *z = state
+        p, q, *f = rates([cos * big_x + minus * sin * big_y, sin * big_x + cos * big_y, *z])
+        a, b = cos * p + sin * q, cos * q + minus * sin * p
+        means = ring.series(lambda n: waves.constant(waves.mean(known[n + 1])))
+        d = wave(0, 0, -inverse_radius) * means
+        # The left factor of each product with d starts at order 1, so d is read no further.
+        known = b + eps * (ring.series(lambda n: waves.sum([b[n], big_x[n]]) if n else {}) * d)
+        return [
+            a + eps * ((a + minus * big_y) * d),
+            known + wave(0, 0, radius, 1) * d,
+            *(rate + eps * (rate * d) for rate in f[: len(z)]),
+            eps * d,
+            *f[len(z) :],
+        ]
+
+    return rotating_rates

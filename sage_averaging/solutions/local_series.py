@@ -22,7 +22,7 @@ from ..expressions.programs import Arithmetic, Program
 from ..expressions.trees import Expression, balanced_sum, summands_of, symbols_of, without
 from ..models.centres.annulus import Annulus
 from ..models.centres.annulus_results import AnnulusResults
-from ..models.fourier_form import right_hand_side
+from ..models.fourier_form import FourierForm, right_hand_side
 from ..models.results import Results
 from ..normal_form.claims import with_factored_roots
 from ..normal_form.signs import definite_sign
@@ -34,13 +34,17 @@ from ..recursions.terms import averaged
 from ..time_dependence.locality import OnBoundaryError
 from ..zeros.differences import general
 from ..zeros.domains import PRECISION, Zero
-from .along_orbit import INDETERMINATE, solved
+from .along_orbit import INDETERMINATE, Solved, solved, solved_in_plane
+from .cartesian_form import is_sparse
+from .orbit_forms import plane_form
 from .return_time import orbit_frequency
 
 Answer = TypeVar("Answer")
 Rates = Callable[[list[Jet]], list[Jet]]
 
 _OFFSET, _BITS_BESIDE = QQ(2) ** -200, 2**14
+# A shorter series does not repay the change to Cartesian coordinates.
+_LONG_SERIES = 10
 
 
 class UnknownSignError(ValueError):
@@ -179,17 +183,32 @@ class Exact(_FromFormulas):
     def fixed_point(self, k: int) -> list[Jet]:
         if not k or (form := right_hand_side(self.results, self.order + k)) is None:
             return super().fixed_point(k)
-        initial, _ = solved(form, self.scalars, self._start, self.order, self._newton_step(), k)
+        found = self._if_quicker_in_plane(k) or self._solved(solved, form, k)
         jets = Jets(self.scalars, k + 1)
-        return [Jet(jets, dict(enumerate(terms)), k + 1) for terms in zip(*initial)]
+        return [Jet(jets, dict(enumerate(terms)), k + 1) for terms in zip(*found.initial)]
 
     def _lags(self, k: int) -> list[Any]:
         if (form := right_hand_side(self.results.clocked, self.order + k - 1)) is None:
             return super()._lags(k)
-        _, (means,) = solved(
-            form, self.scalars, self._start, self.order, self._newton_step(), k - 1
-        )
-        return means[1:]
+        origin, scale = self.results.problem.origin, SR.one()
+        if origin is not None and (found := self._if_quicker_in_plane(k - 1)):
+            scale = 1 / origin.positive[0]
+        else:
+            found = self._solved(solved, form, k - 1)
+        means = (found.waves.mean(found.carried[0][n]) for n in range(1, k + 1))
+        return [self.scalars.tidy(mean * self.scalars.constant(scale)) for mean in means]
+
+    def in_plane(self, form: FourierForm | None, k: int) -> Solved | None:
+        """Solve a :func:`plane_form` through eps^k, if there is one."""
+        is_possible = form is not None and self._start and self._start[0]
+        return self._solved(solved_in_plane, form, k) if is_possible else None
+
+    def _if_quicker_in_plane(self, k: int) -> Solved | None:
+        form = plane_form(self.results, self.order + k) if k >= _LONG_SERIES else None
+        return self.in_plane(form, k) if form and is_sparse(form) else None
+
+    def _solved(self, method: Callable[..., Solved], form: Any, k: int) -> Solved:
+        return method(form, self.scalars, self._start, self.order, self._newton_step(), k)
 
     def shown(self, scalar: Any) -> Expression:
         return self.scalars.expression(scalar)

@@ -1,6 +1,8 @@
 """Orbits against integration of the equation as typed, and Lindstedt's route against averaging."""
 
+import random
 from dataclasses import replace
+from math import prod
 
 import numpy as np
 import pytest
@@ -23,8 +25,9 @@ from scipy.integrate import solve_ivp
 from sage_averaging import NoClosedFormError, PeriodicSystem, examples
 from sage_averaging.algebra.backends import polynomials_over
 from sage_averaging.algebra.long_products import long_product
+from sage_averaging.algebra.polynomials import Polynomials
 from sage_averaging.models.results import Results
-from sage_averaging.solutions import local_series
+from sage_averaging.solutions import local_series, orbit_forms
 from sage_averaging.solutions.orbit import orbit
 
 tau = SR.var("tau")
@@ -213,6 +216,51 @@ def test_both_routes_agree_on_centres(name, monkeypatch):
     direct = cycle.initial_condition(3), cycle.frequency(4)
     monkeypatch.setattr(local_series, "right_hand_side", lambda *_: None)
     assert str(direct) == str((cycle.initial_condition(3), cycle.frequency(4)))
+
+
+def random_centre(seed):
+    """A cycle at an algebraic radius, of order 1 or 2, and for every third seed in space."""
+    generator, order = random.Random(seed), 1 + seed % 2
+
+    def term(variables):
+        return generator.choice([-2, -1, 1, 3]) * prod(generator.choices(variables, k=2))
+
+    damping = generator.choice([1 - x**2, 3 - y**2, 1 - x**2 - y**2]) * y
+    field = [y, -generator.choice([1, 4]) * x + eps**order * damping + eps * term([x, y])]
+    if seed % 3 == 0:
+        field = [*field[:1], field[1] + eps**order * x * z, eps**order * (x**2 - z)]
+    return PeriodicSystem.from_center(field, [x, y, z][: len(field)], eps)
+
+
+@pytest.mark.parametrize("case", [*range(6), *CENTRES])
+def test_cartesian_and_polar_routes_agree(case, monkeypatch):
+    field, options = CENTRES.get(case, (None, None))
+    variables = [x, y, z][: len(field or ())]
+    system = (
+        PeriodicSystem.from_center(field, variables, eps, **options)
+        if field
+        else random_centre(case)
+    )
+    cycle, calls, solved = system.periodic_solutions(2)[0], [], local_series.solved_in_plane
+
+    def answers():
+        return str([cycle.initial_condition(3), cycle.frequency(4), cycle.orbit(3, tau)])
+
+    monkeypatch.setattr(local_series, "_LONG_SERIES", 1)
+    monkeypatch.setattr(local_series, "is_sparse", lambda form: True)
+    monkeypatch.setattr(local_series, "solved_in_plane", lambda *a: calls.append(1) or solved(*a))
+    cartesian = answers()
+    assert len(calls) == 3
+    monkeypatch.setattr(orbit_forms, "in_cartesian", lambda form: None)
+    assert answers() == cartesian and len(calls) == 3
+
+
+def test_splitting_long_polynomials():
+    ring = polynomials_over(QQ, 3)
+    g, c, h = map(ring.gen, range(3))
+    for p in [g * c * (2 + c**2) ** 9, h**2 * (1 - c**6) ** 4, g + c**9, (g + c) ** 9, c**20]:
+        assert ring.split(p, 1) == Polynomials.split(ring, p, 1)
+        assert ring.integral(p, 1) == Polynomials.integral(ring, p, 1)
 
 
 def test_long_products():
