@@ -9,8 +9,9 @@ from ..inputs.arguments import to_expression
 from ..models.centres.annulus import Annulus
 from ..models.presentation import immutable_vector
 from ..size_limits import checked_order
+from ..solutions.at_zero import at_zero
 from ..solutions.forcing import forcing_frequency
-from ..solutions.local_series import Local, at_zero
+from ..solutions.local_series import Local
 from ..solutions.turns import turns_of
 from .core import Core
 

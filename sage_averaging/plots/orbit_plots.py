@@ -17,7 +17,7 @@ from ..numerics.collocation import interpolated, whole_orbit
 from ..numerics.events.switched_flow import flow_of
 from ..numerics.true_flow import compiled
 from ..size_limits import checked_order
-from ..solutions.local_series import open_order
+from ..solutions.at_zero import open_order
 from .annulus_plots import cycle_paths
 from .drawing import curve, finished, label
 

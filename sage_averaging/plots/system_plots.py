@@ -22,7 +22,8 @@ from ..numerics.true_flow import compiled, integrated
 from ..numerics.values import located, real_number, value_at
 from ..recursions.terms import melnikov
 from ..size_limits import checked_order, positive_integer
-from ..solutions.local_series import averaged_field, open_order
+from ..solutions.at_zero import open_order
+from ..solutions.local_series import averaged_field
 from ..zeros.domains import Domain
 from ..zeros.regions.boundaries import Patterns
 from ..zeros.search import AllVanishError

@@ -18,7 +18,8 @@ from ..normal_form.spectrum import Mode, Spectrum, hurwitz_determinants
 from ..normal_form.tower import tidy
 from ..standard_forms.resonance import projector_on
 from ..zeros.domains import Zero
-from .local_series import Local, at_zero, averaged_field
+from .at_zero import at_zero
+from .local_series import Local, averaged_field
 
 
 def normal_conditions(problem: Problem) -> list[Expression]:

@@ -12,7 +12,9 @@ from ..models.results import Results
 from ..normal_form.tower import Tower, with_tower
 from ..zeros.domains import Zero
 from .along_orbit import INDETERMINATE
-from .local_series import Answer, Exact, Local, Rates, at_zero, averaged_field
+from .at_zero import Answer, at_zero
+from .exact_series import Exact
+from .local_series import Local, Rates, averaged_field
 from .split_series import SplitSeries
 
 

@@ -28,7 +28,8 @@ from ..progress import Progress
 from ..recursions.lindstedt import in_phase, in_time
 from ..zeros.domains import Zero
 from .along_orbit import online_for
-from .local_series import Exact, Local
+from .exact_series import Exact
+from .local_series import Local
 from .on_branch import at_solution, root_of
 from .orbit_forms import orbit_form, plane_form
 from .turns import turns_in_period, turns_of

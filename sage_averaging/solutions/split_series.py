@@ -19,7 +19,8 @@ from ..zeros.degenerate.reduction import reduced, unknown_factor
 from ..zeros.degenerate.splitting import expansions_at, known_part
 from ..zeros.domains import Zero
 from ..zeros.formulas.named_numbers import NamedNumbers
-from .local_series import averaged_field, last_closed_order
+from .at_zero import last_closed_order
+from .local_series import averaged_field
 from .stability import Hurwitz
 from .turns import turns_in_period
 

@@ -13,7 +13,8 @@ from ..expressions.programs import Arithmetic
 from ..expressions.trees import Expression
 from ..models.results import Results
 from ..zeros.domains import Zero
-from .local_series import Local, at_zero, integrated_jacobian, last_closed_order
+from .at_zero import at_zero, integrated_jacobian, last_closed_order
+from .local_series import Local
 from .normal_stability import normal_stability
 
 _SHIFTS = [QQ(3) ** power for power in (-1, -5, -20, -60, -120, 15, 30)]

@@ -13,7 +13,8 @@ from ..normal_form.conditions import NEVER, lower_bounds, simplified
 from ..normal_form.signs import Known
 from ..normal_form.spectrum import factors_of, hurwitz_determinants
 from ..zeros.domains import Zero
-from .local_series import Local, UnknownSignError, at_zero
+from .at_zero import at_zero
+from .local_series import Local, UnknownSignError
 from .normal_stability import normal_conditions
 from .stability import stability
 

@@ -27,7 +27,7 @@ from sage_averaging.algebra.backends import polynomials_over
 from sage_averaging.algebra.long_products import long_product
 from sage_averaging.algebra.polynomials import Polynomials
 from sage_averaging.models.results import Results
-from sage_averaging.solutions import local_series, orbit_forms
+from sage_averaging.solutions import exact_series, orbit_forms
 from sage_averaging.solutions.orbit import orbit
 
 tau = SR.var("tau")
@@ -204,7 +204,7 @@ def test_both_routes_agree(seed, order, monkeypatch):
     solution = planted(seed, order).periodic_solutions(order)[0]
     assert solution.order() == order
     direct = solution.initial_condition(3)
-    monkeypatch.setattr(local_series, "right_hand_side", lambda *_: None)
+    monkeypatch.setattr(exact_series, "right_hand_side", lambda *_: None)
     assert str(direct) == str(solution.initial_condition(3))
 
 
@@ -214,7 +214,7 @@ def test_both_routes_agree_on_centres(name, monkeypatch):
     system = PeriodicSystem.from_center(field, [x, y, z][: len(field)], eps, **options)
     [cycle] = system.periodic_solutions(2)
     direct = cycle.initial_condition(3), cycle.frequency(4)
-    monkeypatch.setattr(local_series, "right_hand_side", lambda *_: None)
+    monkeypatch.setattr(exact_series, "right_hand_side", lambda *_: None)
     assert str(direct) == str((cycle.initial_condition(3), cycle.frequency(4)))
 
 
@@ -241,14 +241,14 @@ def test_cartesian_and_polar_routes_agree(case, monkeypatch):
         if field
         else random_centre(case)
     )
-    cycle, calls, solved = system.periodic_solutions(2)[0], [], local_series.solved_in_plane
+    cycle, calls, solved = system.periodic_solutions(2)[0], [], exact_series.solved_in_plane
 
     def answers():
         return str([cycle.initial_condition(3), cycle.frequency(4), cycle.orbit(3, tau)])
 
-    monkeypatch.setattr(local_series, "_LONG_SERIES", 1)
-    monkeypatch.setattr(local_series, "is_sparse", lambda form: True)
-    monkeypatch.setattr(local_series, "solved_in_plane", lambda *a: calls.append(1) or solved(*a))
+    monkeypatch.setattr(exact_series, "_LONG_SERIES", 1)
+    monkeypatch.setattr(exact_series, "is_sparse", lambda form: True)
+    monkeypatch.setattr(exact_series, "solved_in_plane", lambda *a: calls.append(1) or solved(*a))
     cartesian = answers()
     assert len(calls) == 3
     monkeypatch.setattr(orbit_forms, "in_cartesian", lambda form: None)
