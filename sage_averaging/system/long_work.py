@@ -19,7 +19,7 @@ class LongWork(Core):
 
         - ``executor`` -- any ``concurrent.futures.Executor``. Threads gain nothing; use processes,
           or ``client.get_executor()`` for a Dask cluster.
-        - ``shards`` -- into how many tasks the work is split. It is best set to the number of
+        - ``shards`` -- for how many workers the work is split. It is best set to the number of
           workers. The default is the number of cores here, from 2 to 4.
 
         EXAMPLES::

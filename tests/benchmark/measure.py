@@ -53,15 +53,20 @@ def duel(name):
 
 
 def on_processes(name, order, count):
-    """Time ``compute``, with the start of the processes. The peak is that of the largest one."""
+    """Time ``compute`` with the start of the processes, and then the symbolic g of that order.
+
+    The peak is that of the largest process that computes.
+    """
     system, start = PeriodicSystem(*SYSTEMS[name](order), t, eps), perf_counter()
     if count == 1:
         system.compute(order)
     else:
         with ProcessPoolExecutor(count) as pool:
             system.compute(order, executor=pool, shards=count)
-    who = resource.RUSAGE_SELF if count == 1 else resource.RUSAGE_CHILDREN
-    return {"seconds": perf_counter() - start, "memory": peak(who)}
+    seconds = perf_counter() - start
+    memory = peak(resource.RUSAGE_SELF if count == 1 else resource.RUSAGE_CHILDREN)
+    system.stroboscopic_averaged_function(order)
+    return {"seconds": seconds, "shown": perf_counter() - start, "memory": memory}
 
 
 def measured(method, name, order):

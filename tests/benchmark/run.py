@@ -18,8 +18,8 @@ from workloads import WORKLOADS
 
 METHODS = ["sage_averaging", "symbolic recursion", "averm"]
 HEADLINE_ORDERS = dict(zip(SYSTEMS, [39, 10, 7, 5]))
-SHARED_ORDERS = {"forced Duffing": 14, "generic quadratic": 9}
-START_UP_SECONDS = 8
+SHARED_ORDERS = {"forced Duffing": 15, "generic quadratic": 9}
+START_UP_SECONDS, REPEATS = 8, 3
 
 
 def measure(method, name, order, limit):
@@ -58,11 +58,14 @@ def climb(name, method, limit):
 
 
 def on_workers(limit):
-    """These need the cores to themselves."""
-    rows = [["System", "Order", "Processes", "Seconds", "Peak GB"]]
-    for (name, order), processes in product(SHARED_ORDERS.items(), "12"):
-        if r := measure(processes, name, order, limit):
-            rows.append([name, order, processes, f"{r['seconds']:.1f}", f"{r['memory']:.2f}"])
+    """These need the cores to themselves. One and two take turns, and the best run counts."""
+    rows = [["System", "Order", "Processes", "Seconds", "With g_k", "Peak GB"]]
+    for name, order in SHARED_ORDERS.items():
+        runs = [[measure(count, name, order, limit) for count in "12"] for _ in range(REPEATS)]
+        for processes, results in enumerate(zip(*runs), 1):
+            if r := min(filter(None, results), key=lambda r: r["seconds"], default=None):
+                times = f"{r['seconds']:.1f}", f"{r['shown']:.1f}"
+                rows.append([name, order, processes, *times, f"{r['memory']:.2f}"])
     return rows
 
 
