@@ -102,8 +102,9 @@ class Workers:
         except Exception as error:
             raise RuntimeError(
                 f"a worker failed on the way to order {order} ({type(error).__name__}: "
-                f"{brief(error)}). The finished orders are kept. If it ran out of memory, use "
-                "more shards; each worker must be able to import sage_averaging"
+                f"{brief(error)}). The finished orders are kept. If it ran out of memory and "
+                "the system has parameters, use more shards. Each worker must be able to import "
+                "sage_averaging"
             ) from error
         finally:
             for future in futures:

@@ -157,5 +157,6 @@ def fourier_form(problem: Problem, functions: Sequence[Expression], k: int) -> F
         is_scalar=False,
         base_ring=None,
         assumed=problem.known_signs,
+        restriction=problem.restriction,
     )
     return right_hand_side(Results(carrier), k + 1, 1)

@@ -29,12 +29,20 @@ def in_cartesian(form: FourierForm) -> FourierForm | None:
     return FourierForm((x, y, *others), form.unit, numerators, {})
 
 
-def is_sparse(form: FourierForm) -> bool:
-    """Whether its monomials are no more than the powers of r, which cost one product each too."""
-    x, y = form.variables[:2]
-    monomials = {node for table in form.numerators for node in table}
-    degrees = [int(m.expression.degree(x) + m.expression.degree(y)) for m in monomials]
-    return sum(degree > 1 for degree in degrees) <= max(degrees, default=0)
+def is_quicker(cartesian: FourierForm, polar: FourierForm, for_orbit: bool = False) -> bool:
+    """Compare the products of series that the two need, roughly.
+
+    In polar coordinates an orbit takes a second pass, with the sines and cosines of its angle.
+    """
+    products = _nonlinear(polar) + 2 * bool(polar.denominator)
+    if for_orbit:
+        products = 2 * products + 2 + 3 * len(polar.harmonics())
+    return 3 * _nonlinear(cartesian) <= 2 * products
+
+
+def _nonlinear(form: FourierForm) -> int:
+    functions = {node for table in [*form.numerators, form.denominator] for node in table}
+    return sum(node.expression.operator() is not None for node in functions)
 
 
 def _converted(table: Sum, r: Expression, x: Expression, y: Expression) -> Sum | None:

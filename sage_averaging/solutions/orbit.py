@@ -1,6 +1,6 @@
 """A periodic solution as a Fourier series in the typed variables and the typed time."""
 
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from sage.rings.rational_field import QQ
@@ -31,7 +31,7 @@ from .along_orbit import online_for
 from .exact_series import Exact
 from .local_series import Local
 from .on_branch import at_solution, root_of
-from .orbit_forms import orbit_form, plane_form
+from .orbit_forms import orbit_form
 from .turns import turns_in_period, turns_of
 
 _ORDERS_FOR_DEGREES = 4
@@ -48,11 +48,10 @@ def orbit(results: Results, order: int, zero: Zero, k: int, phase: Expression) -
             f"rescale=True. If so, multiply the orbit by {problem.epsilon}; or build it again"
         )
     turns = _period(problem, zero) / (2 * pi)
-    in_plane = cache(partial(plane_form, results, order + last, with_typed=True))
 
     def work(local: Local) -> list[Expression]:
         local.require_values([form.unit, *form.expressions()])
-        if isinstance(local, Exact) and (found := local.in_plane(in_plane(), last)):
+        if isinstance(local, Exact) and (found := local.in_plane(form, last, for_orbit=True)):
             unit, root, waves, values = 1, 1, found.waves, found.carried[1:]
         else:
             start = local.fixed_point(last)

@@ -33,6 +33,9 @@ def plane_form(results: Results, k: int, with_typed: bool = False) -> FourierFor
     problem = results.problem
     if not problem.is_radial or len(problem.pieces) > 1:
         return None
+    # Modulo relations the answer would be written differently, and a manifold is slow to put in.
+    if problem.restriction.relations or problem.eliminated is not None:
+        return None
     outward, *others, lead = _rates(results)
     sideways, cos, sin = problem.variables[0] * lead, problem.time.cos(), problem.time.sin()
     rates = [outward * cos - sideways * sin, outward * sin + sideways * cos, *others]

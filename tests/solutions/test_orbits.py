@@ -10,6 +10,7 @@ from oracles import (
     a,
     assert_error_order,
     assert_same,
+    b,
     callable_field,
     entries,
     eps,
@@ -232,7 +233,7 @@ def random_centre(seed):
     return PeriodicSystem.from_center(field, [x, y, z][: len(field)], eps)
 
 
-@pytest.mark.parametrize("case", [*range(6), *CENTRES])
+@pytest.mark.parametrize("case", [*range(6), *sorted(set(CENTRES) - {"eliminated"})])
 def test_cartesian_and_polar_routes_agree(case, monkeypatch):
     field, options = CENTRES.get(case, (None, None))
     variables = [x, y, z][: len(field or ())]
@@ -247,12 +248,27 @@ def test_cartesian_and_polar_routes_agree(case, monkeypatch):
         return str([cycle.initial_condition(3), cycle.frequency(4), cycle.orbit(3, tau)])
 
     monkeypatch.setattr(exact_series, "_LONG_SERIES", 1)
-    monkeypatch.setattr(exact_series, "is_sparse", lambda form: True)
+    monkeypatch.setattr(exact_series, "is_quicker", lambda *_: True)
     monkeypatch.setattr(exact_series, "solved_in_plane", lambda *a: calls.append(1) or solved(*a))
     cartesian = answers()
     assert len(calls) == 3
     monkeypatch.setattr(orbit_forms, "in_cartesian", lambda form: None)
     assert answers() == cartesian and len(calls) == 3
+
+
+def test_long_series_are_reduced_modulo_relations():
+    field = [y, -x + eps * ((1 - x**2) * y + (a**2 + b**2 - 1) * x**2)]
+    system = PeriodicSystem.from_center(field, [x, y], eps).assuming([a**2 + b**2 - 1])
+    [cycle], [plain] = system.limit_cycles(1), examples.van_der_pol().limit_cycles(1)
+    assert str(cycle.orbit(2, tau)) == str(plain.orbit(2, tau))
+    assert str(cycle.frequency(11)) == str(plain.frequency(11))
+    assert str(cycle.initial_condition(10)) == str(plain.initial_condition(10))
+
+
+def test_van_der_pol_is_solved_once_for_its_orbit(monkeypatch):
+    [cycle], calls = examples.van_der_pol().periodic_solutions(1), []
+    monkeypatch.setattr(exact_series, "solved", lambda *_: calls.append(1))
+    assert cycle.orbit(2, 0)[0].coefficient(eps, 2) == QQ(1) / 96 and not calls
 
 
 def test_splitting_long_polynomials():
