@@ -79,7 +79,9 @@ class Workers:
                 rounds.insert(0, earlier)
             for last in rounds:
                 if wanted := sorted(set(range(1, last + 1)).difference(transport.orders_read())):
-                    parts = sharing.parts(last - transport.rule.reads_ahead, self._shards)
+                    # Slabs overlap ever more on both sides of it, so it lies amid the work.
+                    waist = max(last - transport.rule.reads_ahead - 1, 1)
+                    parts = sharing.parts(waist, self._shards)
                     tasks = [(_transported, plain, wanted, averaging.route(), p) for p in parts]
                     answers = self._answers(tasks, last)
                     transport.take_readings({i: _deferred(equation, answers, i) for i in wanted})

@@ -42,27 +42,28 @@ class Sharing:
             for grading in (_gradings(rule, monomials) if sample else [])
         ]
 
-    def parts(self, last: int, shards: int) -> list[Part]:
+    def parts(self, waist: int, shards: int) -> list[Part]:
         """Return tasks for that many workers. Components are apart, or together, as is quicker."""
         count, total = len(self._sizes), sum(self._sizes) or 1
-        together, slabs = self._slabs(last, shards)
-        load, fewer = self._slabs(last, -(-shards // count))
+        together, slabs = self._slabs(waist, shards)
+        load, fewer = self._slabs(waist, -(-shards // count))
         tasks = [size * load / total for size in self._sizes for _ in fewer]
         if _longest_queue(tasks, shards) <= together:
             return [Part((c,), slab) for c in range(count) for slab in fewer]
         return [Part(tuple(range(count)), slab) for slab in slabs]
 
-    def _slabs(self, last: int, count: int) -> tuple[float, list[Slab]]:
+    def _slabs(self, waist: int, count: int) -> tuple[float, list[Slab]]:
         """Return at most ``count`` slabs, and the share of the work that the largest will have."""
-        best = 1.0, [Slab({}, 0, None, last)]
+        best = 1.0, [Slab({}, 0, None, waist)]
         for grading, step, histogram in self._candidates if count > 1 else []:
-            below = _stretched(histogram, last / self._order)
+            below = _stretched(histogram, waist / self._order)
             cuts = sorted({_nearest(below, n / count) for n in range(1, count)} - {0})
             starts, ends = [0, *cuts], [*cuts, len(below) - 1]
-            repeated = _REPEATED * step * max(b - a for a, b in pairwise(below))
+            # A longer step also makes more and thinner layers, whose terms cost more.
+            repeated = _REPEATED * step**2 * max(b - a for a, b in pairwise(below))
             load = repeated + max(below[end] - below[start] for start, end in zip(starts, ends))
             if load < best[0]:
-                best = load, [Slab(grading, a, b, last) for a, b in zip(starts, [*cuts, None])]
+                best = load, [Slab(grading, a, b, waist) for a, b in zip(starts, [*cuts, None])]
         return best
 
 

@@ -2,7 +2,8 @@
 
 Give some parameters a weight. A term of psi then lies in a layer, its weighted degree, which can
 only rise from one order to the next, and by a bounded step. So a range of layers, a slab, depends
-on a cone of the earlier orders that is only a little wider. The readings of all slabs add up.
+on a cone of the earlier orders that is only a little wider. From there on it is carried alone, and
+widens again. The recursion is linear, so the readings of all slabs add up.
 """
 
 from collections import defaultdict
@@ -20,27 +21,27 @@ Grading = dict[int, int]
 
 
 class Slab(NamedTuple):
-    """The layers from ``start`` to before ``end`` of the order ``last``, the last that is built."""
+    """The layers from ``start`` to before ``end`` of the order ``waist``."""
 
     grading: Grading
     start: int
     end: int | None
     """The highest slab has none."""
-    last: int
+    waist: int
 
     def owns(self, order: int, layer: int) -> bool:
         """The bounds shrink with the order, so that the earlier orders are shared evenly too."""
         if not order:
             return not self.start
-        is_below_end = self.end is None or layer * self.last < self.end * order
-        return is_below_end and layer * self.last >= self.start * order
+        is_below_end = self.end is None or layer * self.waist < self.end * order
+        return is_below_end and layer * self.waist >= self.start * order
 
     def block(self, order: int, layer: int, step: int) -> int | None:
         """Return the layer that stands for this one, or ``None`` if the slab does not need it.
 
         Layers rise by at most ``step`` an order. Those that are sure to stay inside are one block.
         """
-        highest = layer + step * (self.last - order)
+        highest = layer + step * (self.waist - order)
         if highest < self.start or (self.end is not None and layer >= self.end):
             return None
         is_inside = layer >= self.start and (self.end is None or highest < self.end)
@@ -93,15 +94,21 @@ def read_slab(rule: Rule, slab: Slab, orders: Collection[int]) -> dict[int, Vect
     def owned(order: int) -> list[Psi]:
         return [terms for layer, terms in psi[order].items() if slab.owns(order, layer)]
 
-    for i in range(1, slab.last + 1):
+    for i in range(1, slab.waist + 1):
         psi[i] = {block: rule.built(found)[0] for block, found in sources(i).items()}
         psi.pop(i - rule.reach(), None)
         if i in orders:
             readings[i] = rule.read(*owned(i))
-    if (order := slab.last + 1) in orders:
-        built = {i: _joined(rule, owned(i)) for i in psi}
-        readings[order] = rule.read_ahead(rule.sources(built, order))
-    return readings
+    mine = {i: _joined(rule, owned(i)) for i in psi}
+    psi.clear()
+    for i in range(slab.waist + 1, max(orders) + 1):
+        if rule.reads_ahead and i == max(orders):
+            readings[i] = rule.read_ahead(rule.sources(mine, i))
+        else:
+            mine[i] = rule.built(rule.sources(mine, i))[0]
+            mine.pop(i - rule.reach(), None)
+            readings[i] = rule.read(mine[i])
+    return {i: readings[i] for i in orders}
 
 
 def _operators(

@@ -78,7 +78,7 @@ def in_slabs(rule, seed):
     grading = {i: generator.choice([0, 1, 1, 2]) for i in rule.ring.coefficients.generators}
     cuts = sorted(generator.sample(range(1, 10), 3))
     shares = [
-        read_slab(rule, Slab(grading, start, end, ORDER - seed % 2), orders)
+        read_slab(rule, Slab(grading, start, end, ORDER - seed % 3), orders)
         for start, end in zip([0, *cuts], [*cuts, None])
     ]
     return [[sum(ps[1:], ps[0]) for ps in zip(*(share[i] for share in shares))] for i in orders]
@@ -88,7 +88,7 @@ def in_slabs(rule, seed):
 def test_slabs_add_up(name):
     rule, ring = rule_of(SYSTEMS[name]())
     expected = readings(replace(rule, may_read_ahead=False), range(1, ORDER + 1))
-    for seed in range(2):
+    for seed in range(3):
         assert_equal(ring, in_slabs(rule, seed + len(name)), expected)
 
 
