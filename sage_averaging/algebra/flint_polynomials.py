@@ -60,24 +60,23 @@ class FlintPolynomials(Polynomials):
         return self._context.gen(index)
 
     def terms(self, p: Poly) -> Terms:
-        ground = Rational if self.ground is QQ else self.ground
         if not p or (len(p) < 2 and self.count <= _WIDE) or len(p) * self.count < 200:
-            return [(monomial_of(m), ground(str(c))) for m, c in p.terms()]
+            return [(monomial_of(m), self._number(c)) for m, c in p.terms()]
         if self.count < 16 and max(degrees := self.degrees(p)) < 10**4:
             pairs = [[None, *((i, e + 1) for e in range(top))] for i, top in enumerate(degrees)]
             monomials: list[Any] = [tuple(filter(None, map(getitem, pairs, m))) for m in p.monoms()]
             return list(zip(monomials, map(self._number, p.coeffs())))
         # With many generators FLINT's text is the cheapest way out, since it omits exponents 0.
-        return terms_in(p.str(), ground)
+        return terms_in(p.str(), Rational if self.ground is QQ else self.ground)
 
     def monomials(self, p: Poly, which: slice) -> list[Monomial]:
         return [monomial_of(p.monomial(n)) for n in range(len(p))[which]]
 
     def leading_coefficient(self, p: Poly) -> Any:
-        return self.ground(str(p.leading_coefficient()))
+        return self._number(p.leading_coefficient())
 
     def coefficient(self, p: Poly, monomial: Monomial) -> Any:
-        return self.ground(str(p[self.exponents(monomial)]))
+        return self._number(p[self.exponents(monomial)])
 
     def composed(self, p: Poly, images: dict[int, Poly]) -> Poly:
         return p.compose(*(images.get(index, self.gen(index)) for index in range(self.count)))

@@ -25,7 +25,7 @@ class Step(NamedTuple):
     field: Vector
 
 
-def _real_field(frame: Rotating, component: Callable[[int], Series], sign: int = 1) -> Field:
+def _with_conjugates(frame: Rotating, component: Callable[[int], Series], sign: int = 1) -> Field:
     """Compute one component of each plane. The other is ``sign`` times its conjugate."""
     field: Field = []
     for c, partner in enumerate(frame.partners):
@@ -50,7 +50,7 @@ class ZeroMean:
         ring = self._ring
         for n in range(len(self._steps), order + 1):
             # The time is imaginary, so conjugation changes the sign of a rate.
-            rates = _real_field(self._frame, partial(self._rate, n), -1)
+            rates = _with_conjugates(self._frame, partial(self._rate, n), -1)
             field = [rate.pop(ONE, ring.polynomials.zero) for rate in rates]
             self._steps.append(Step(list(map(ring.antiderivative, rates)), field))
         return self._steps[order]
@@ -89,7 +89,9 @@ class Stroboscopic:
         """Return h_n."""
         if not n:
             return self._zero_mean.step(0).transformation
-        return _real_field(self._frame, lambda c: self._ring.negative(self._composed(n, c, True)))
+        return _with_conjugates(
+            self._frame, lambda c: self._ring.negative(self._composed(n, c, True))
+        )
 
     def _composed(self, n: int, c: int, at_start: bool) -> Series:
         """Return the eps^n term of U(t, h) - h, which needs only the earlier terms of h."""

@@ -72,7 +72,7 @@ class Francoise:
         ring, (form, _, q) = self._ring, order
         on_axis = ring.split(form.dx - q * self._slope, self._y).get(0, ring.zero)
         upwards = form.dy - q * ring.gen(self._y)
-        return self._primitive(on_axis, self._x) + self._primitive(upwards, self._y)
+        return ring.integral(on_axis, self._x) + ring.integral(upwards, self._y)
 
     def _linear_in_y(self, form: Form) -> tuple[Poly, Poly]:
         """Return k(x) and q, where the form is k y dx + dR + q dH.
@@ -80,10 +80,10 @@ class Francoise:
         With y dy = dH - V' dx, K' y^m dx is m K y^(m-2) (V' dx - dH), but for an exact form.
         """
         ring, y = self._ring, self._ring.gen(self._y)
-        exact = ring.derivative(self._primitive(form.dy, self._y), self._x)
+        exact = ring.derivative(ring.integral(form.dy, self._y), self._x)
         parts, factor = ring.split(form.dx - exact, self._y), ring.zero
         for m in range(max(parts, default=0), 1, -1):
-            primitive = self._primitive(parts.get(m, ring.zero), self._x) * m
+            primitive = ring.integral(parts.get(m, ring.zero), self._x) * m
             parts[m - 2] = parts.get(m - 2, ring.zero) + primitive * self._slope
             factor -= primitive * y ** (m - 2)
         return parts.get(1, ring.zero), factor
@@ -108,7 +108,3 @@ class Francoise:
         ring = self._ring
         energy = ring.divide(ring.gen(self._y) ** 2, 2) + self._potential
         return ring.sum(c * energy**n for n, c in ring.split(p, self._h).items())
-
-    def _primitive(self, p: Poly, index: int) -> Poly:
-        ring, parts = self._ring, self._ring.split(p, index).items()
-        return ring.sum(ring.divide(c, n + 1) * ring.gen(index) ** (n + 1) for n, c in parts)
