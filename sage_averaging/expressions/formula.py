@@ -10,7 +10,7 @@ from sage.structure.element import parent
 from sage.symbolic.ring import SR
 
 from ..algebra.polynomials import Monomial, Terms
-from .trees import Expression, balanced_sum
+from .trees import Expression, balanced_sum, long_sum
 
 _DEEPEST = 32  # of the recursion over the factors of a monomial
 
@@ -25,7 +25,7 @@ class Formula(NamedTuple):
 
     def symbolic(self) -> Expression:
         """Return the expanded expression."""
-        return balanced_sum(self.summands())
+        return long_sum(self.summands())
 
     def summands(self, factor: Expression | None = None) -> list[Expression]:
         """Return the terms, each times ``factor``."""

@@ -108,6 +108,11 @@ def balanced_sum(summands: Iterable[Any], zero: Any = None) -> Any:
     return level[0]
 
 
+def long_sum(summands: Iterable[Expression]) -> Expression:
+    """Add in one call to Sage, which sorts them once. For many short summands."""
+    return SR.zero().add(*summands)
+
+
 def summands_of(expression: Expression) -> list[Expression]:
     return expression.operands() if expression.operator() is ADD else [expression]
 

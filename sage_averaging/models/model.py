@@ -20,6 +20,7 @@ from ..normal_form.expansion import Expansion, as_quotient, as_series, is_ration
 from ..normal_form.tower import Tower, is_zero, with_tower
 from ..recursions.averaging import Averaging
 from ..recursions.equation import Equation, Field, Leg, Quotient
+from ..recursions.with_followers import averaging_of
 from ..time_dependence.periods import is_whole_turns
 from ..time_dependence.time_series import TimeSeries
 from .eliminated import unsupported
@@ -186,17 +187,14 @@ class Model:
 
     def engine(self, report: Callable[[int, int], None]) -> Engine:
         coefficients, image = self._specialised()
-        ring = SeriesRing(coefficients, len(self._coordinates))
-        instants = [ring.origin, *(Instant(*map(image, end)) for end in self._ends)]
-        legs = [
-            Leg(rhs.mapped(ring, image), start, end)
-            for rhs, start, end in zip(self._quotients, instants, instants[1:])
-        ]
-        coordinates, inverse = list(map(image, self._coordinates)), image(self._inverse_period)
-        equation = Equation(ring, coordinates, legs, self.is_fourier, instants[-1].time, inverse)
+        ring = SeriesRing(self._tower.coefficients, len(self._coordinates))
+        legs = list(map(Leg, self._quotients, [ring.origin, *self._ends], self._ends))
+        period = self._ends[-1].time, self._inverse_period
+        whole = Equation(ring, self._coordinates, legs, self.is_fourier, *period)
+        averaging = averaging_of(whole.mapped(coefficients, image), report)
         assumed = list(map(image, self._assumed))
         reduced = Remainders(coefficients, assumed) if assumed else lambda p: p
-        return Engine(self, Averaging(equation, report), image(self._unit), reduced)
+        return Engine(self, averaging, image(self._unit), reduced)
 
     def _specialised(self) -> tuple[Coefficients, Callable[[Poly], Poly]]:
         base, generators = self.problem.base, self._tower.generators

@@ -11,7 +11,7 @@ from sage.symbolic.ring import SR
 from ..algebra.harmonics import Key
 from ..algebra.quasi_polynomials import QuasiPolynomialRing, basis_function
 from ..expressions.formula import Formula, symbolic_sum
-from ..expressions.trees import Expression, balanced_sum, depends_on, rational_value, summands_of
+from ..expressions.trees import Expression, balanced_sum, depends_on, long_sum, rational_value, summands_of
 from ..inputs.arguments import Conversion, entries_of, is_sequence
 from ..normal_form.parts import cancelled_by_parts
 from ..time_dependence.switching import Piece
@@ -93,7 +93,7 @@ class Presentation:
         for (p, k, s), c in series.items():
             basis = basis_function((p, k * self._problem.unit, s), time)
             terms += parts(c, basis)
-        return balanced_sum(terms)
+        return long_sum(terms)
 
     def joined(self, formulas: Sequence[Expression], pieces: Sequence[Piece] = ()) -> Expression:
         """Return one expression for the first period, from one for each piece."""

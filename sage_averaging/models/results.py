@@ -183,7 +183,8 @@ class Results:
         """Finish the orders that transport reads. ``read`` can do that elsewhere."""
         term = Term(Kind.AVERAGED if self.model(order).is_fourier else Kind.MELNIKOV, order)
         if term not in self._known:
-            with self.working(order, closed=False) as averaging:
+            with self.working(order, closed=False) as whole:
+                averaging = whole.leading
                 if read is None or averaging.is_folded:  # that is quicker alone than any share
                     averaging.term(term)
                 else:
@@ -196,7 +197,7 @@ class Results:
         if self._engine is not None and self._engine.model.reach < inf:
             warn("each order of this system needs a deeper expansion, so there is no state to save")
             return None
-        return self._engine and self._engine.averaging
+        return self._engine and self._engine.averaging.leading
 
     def _computed(self, averaging: Averaging, term: Term) -> list[Formula]:
         return [self.formula(p, term.kind is Kind.AVERAGED) for p in averaging.term(term)]

@@ -15,7 +15,7 @@ from .equation import Equation, Field, Vector
 from .folded_transport import folded_rule, folding_pays
 from .lie_series import LieSeries, Logarithm
 from .near_identity import Expansion, Substitution, pushed_forward, remembered
-from .rotating import rotating
+from .rotating import Rotating, rotating
 from .terms import Algorithm, Kind, Term
 from .transport import Transport
 from .transport_rule import Rule, averaged_reading, melnikov_reading
@@ -39,18 +39,44 @@ class Averaging:
 
     def __init__(self, equation: Equation, report: Callable[[int, int], None]) -> None:
         self.equation, self._ring, self._report = equation, equation.ring, report
-        ring = _acting_on(equation) if equation.is_fourier else equation.ring
-        self.is_folded = equation.is_fourier and folding_pays(ring)
         self._carried: CarriedField | None = None
         self._high_orders: dict[int, Vector] = {}
-        rhs, start = equation.legs[0].rhs, equation.coordinates
-        self._rotating = rotating(ring, start, rhs) if equation.is_fourier else None
-        self.transport = Transport(self._rule(ring))
-        self._flow = LieSeries(ring, self.averaged)
-        self._logarithm = Logarithm(ring, self.melnikov, equation.inverse_period)
+        self._logarithm = Logarithm(self._ring, self.melnikov, equation.inverse_period)
 
-    def _rule(self, ring: SeriesRing) -> Rule:
-        equation, start = self.equation, self.equation.coordinates
+    @property
+    def leading(self) -> "Averaging":
+        """The one whose transport does the work, and whose state is shared and saved."""
+        return self
+
+    @cached_property
+    def _acting(self) -> SeriesRing:
+        """For a periodic formula the period does not occur, so its relations need not be applied."""
+        equation = self.equation
+        if not equation.is_fourier:
+            return self._ring
+        polys = [c for series in equation.legs[0].rhs.all_series() for c in series.values()]
+        coefficients = self._ring.coefficients.acting_on(polys + equation.coordinates)
+        return SeriesRing(coefficients, self._ring.dimension)
+
+    @property
+    def is_folded(self) -> bool:
+        return self.equation.is_fourier and folding_pays(self._acting)
+
+    @cached_property
+    def _rotating(self) -> Rotating | None:
+        rhs, start = self.equation.legs[0].rhs, self.equation.coordinates
+        return rotating(self._acting, start, rhs) if self.equation.is_fourier else None
+
+    @cached_property
+    def _flow(self) -> LieSeries:
+        return LieSeries(self._acting, self.averaged)
+
+    @cached_property
+    def transport(self) -> Transport:
+        return Transport(self._rule())
+
+    def _rule(self) -> Rule:
+        ring, equation, start = self._acting, self.equation, self.equation.coordinates
         if self.is_folded:
             return folded_rule(ring, start, equation.legs[0].rhs)
         if self._rotating is not None:
@@ -77,7 +103,7 @@ class Averaging:
             for first in range(1, order // _CARRYING_FACTOR + 1):
                 if leading := self.transport.read(first, self._report)[0]:
                     rhs = self.equation.legs[0].rhs
-                    self._carried = CarriedField(_acting_on(self.equation), rhs, first, leading)
+                    self._carried = CarriedField(self._acting, rhs, first, leading)
                     break
         return self._carried is not None
 
@@ -158,12 +184,13 @@ class Averaging:
         return [on_leg(leg) for leg in range(len(equation.legs))]
 
     @cached_property
-    def _solution(self) -> list[Expansion]:
+    def solution(self) -> list[Expansion]:
+        """On each leg, the map from the initial condition to x at time t."""
         return [Substitution(self._ring, psi).inverse() for psi in self._psi]
 
     def solution_term(self, order: int) -> list[Field]:
         """Return y_order on each leg."""
-        return [self._with_factorial(solution(order), order) for solution in self._solution]
+        return [self._with_factorial(solution(order), order) for solution in self.solution]
 
     def averaged_solution_term(self, order: int) -> Field:
         return self._with_factorial(self._flow.flow_term(order), order)
@@ -171,7 +198,7 @@ class Averaging:
     def _with_factorial(self, field: Field, order: int) -> Field:
         return [self._ring.scaled(series, factorial(order)) for series in field]
 
-    def _constant(self, vector: Vector) -> Field:
+    def constant(self, vector: Vector) -> Field:
         return [self._ring.constant(p) for p in vector]
 
     def _to_averaged(self, psi: Expansion) -> Expansion:
@@ -191,7 +218,7 @@ class Averaging:
         if (frame := self._rotating) is not None:
             direct = Stroboscopic(frame, self._direct)
             forward = [cache(lambda n: frame.real_field(partial(direct.transformation, n)))]
-        return Gauge(lambda n: self._constant(self.averaged(n)), forward, inverses)
+        return Gauge(lambda n: self.constant(self.averaged(n)), forward, inverses)
 
     @cached_property
     def _direct(self) -> ZeroMean:
@@ -209,7 +236,7 @@ class Averaging:
             )
             for component in zip(*by_leg)
         ]
-        return self._constant([ring.reduce(p * equation.inverse_period) for p in integrals])
+        return self.constant([ring.reduce(p * equation.inverse_period) for p in integrals])
 
     @cached_property
     def zero_mean(self) -> Gauge:
@@ -221,7 +248,7 @@ class Averaging:
         if (frame := self._rotating) is not None:
             step = self._direct.step
             return Gauge(
-                cache(lambda n: self._constant(frame.real_rates(step(n).field))),
+                cache(lambda n: self.constant(frame.real_rates(step(n).field))),
                 [cache(lambda n: frame.real_field(lambda c: step(n).transformation[c]))],
                 inverses,
             )
@@ -231,10 +258,3 @@ class Averaging:
             [from_mean.composed(u) for u in old.transformation],
             inverses,
         )
-
-
-def _acting_on(equation: Equation) -> SeriesRing:
-    """For a periodic formula the period does not occur, so its relations need not be applied."""
-    polys = [c for series in equation.legs[0].rhs.all_series() for c in series.values()]
-    coefficients = equation.ring.coefficients.acting_on(polys + equation.coordinates)
-    return SeriesRing(coefficients, equation.ring.dimension)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..algebra.coefficients import Coefficients
 from ..algebra.polynomials import Poly
 from ..algebra.series import Instant, Series, SeriesRing
 
@@ -34,6 +35,12 @@ class Quotient:
         return Quotient(
             {i: [ring.map(image, s) for s in terms] for i, terms in self.numerators.items()},
             {i: ring.map(image, series) for i, series in self.denominators.items()},
+        )
+
+    def without_zeros(self) -> "Quotient":
+        return Quotient(
+            {i: terms for i, terms in self.numerators.items() if any(terms)},
+            {i: series for i, series in self.denominators.items() if series},
         )
 
     def term(self, ring: SeriesRing, order: int) -> Field:
@@ -73,6 +80,15 @@ class Equation:
     def has_moving_ends(self) -> bool:
         """Whether the time at which a leg ends depends on the state."""
         return any(d(leg.end.time) for leg in self.legs for d in self.ring.derivations)
+
+    def mapped(self, coefficients: Coefficients, image: Callable[[Poly], Poly]) -> "Equation":
+        """Return the same equation in other coefficients."""
+        ring, legs = SeriesRing(coefficients, self.ring.dimension), list[Leg]()
+        for rhs, _, end in self.legs:
+            start = legs[-1].end if legs else ring.origin
+            legs.append(Leg(rhs.mapped(ring, image), start, Instant(*map(image, end))))
+        coordinates, inverse = list(map(image, self.coordinates)), image(self.inverse_period)
+        return Equation(ring, coordinates, legs, self.is_fourier, legs[-1].end.time, inverse)
 
     def backward_legs(self) -> list[Leg]:
         """Return the legs from the period back to 0."""

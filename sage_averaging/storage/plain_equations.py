@@ -83,7 +83,8 @@ def plain_recursion(results: Results) -> dict[str, Any] | None:
 
 def resume(results: Results, plain: dict[str, Any]) -> None:
     """Another process may number the generators differently, so they are matched by meaning."""
-    with results.working(1, closed=False) as averaging:
+    with results.working(1, closed=False) as whole:
+        averaging = whole.leading
         ring = averaging.equation.ring
         now = {Node(g.meaning): index for index, g in ring.coefficients.generators.items()}
         places: list[Any] = [now.get(Node(expression_from(m))) for m in plain["meanings"]]
