@@ -84,8 +84,10 @@ class FlintPolynomials(Polynomials):
     def moved(self, p: Poly, other: Polynomials, places: Sequence[int]) -> Poly:
         if len(p) < _WIDE or self.count > _WIDE:
             return super().moved(p, other, places)
-        images = [other.zero if place < 0 else other.gen(place) for place in places]
-        return p.compose(*images, ctx=other.zero.context())
+        if other.count == self.count:  # python-flint's projection would ignore the places
+            return p.compose(*(other.zero if place < 0 else other.gen(place) for place in places))
+        kept = {index: place for index, place in enumerate(places) if place >= 0}
+        return p.project_to_context(other.zero.context(), kept)
 
     def packed(self, p: Poly) -> Any:
         return p.str()
