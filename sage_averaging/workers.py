@@ -8,6 +8,7 @@ from typing import Any
 
 from .algebra.polynomials import NotInvertibleError, Poly, packed_size
 from .errors import brief
+from .models.bulk import in_bulk
 from .progress import Progress
 from .recursions.averaging import Averaging
 from .recursions.equation import Equation
@@ -53,7 +54,8 @@ def _graded(
 def _task(work: Callable[..., Packed], *arguments: Any) -> Packed | int:
     """Return what the ground ring cannot divide by as a number, so that it is told as usual."""
     try:
-        return work(*arguments)
+        with in_bulk():
+            return work(*arguments)
     except NotInvertibleError as error:
         return error.divisor
 
@@ -80,7 +82,8 @@ class Workers:
             for last in rounds:
                 if wanted := sorted(set(range(1, last + 1)).difference(transport.orders_read())):
                     # Slabs overlap ever more on both sides of it, so it lies amid the work.
-                    waist = max(last - transport.rule.reads_ahead - 1, 1)
+                    # Reading f_i is a larger part of that than reading g_i.
+                    waist = max(last - transport.rule.reads_ahead - equation.is_fourier, 1)
                     parts = sharing.parts(waist, self._shards)
                     tasks = [(_transported, plain, wanted, averaging.route(), p) for p in parts]
                     answers = self._answers(tasks, last)

@@ -49,7 +49,7 @@ class ShortFactors:
     def _product(self, monomial: Monomial, weighted: list[tuple[Poly, Any]]) -> Poly:
         if monomial not in self._monomials:
             self._monomials[monomial] = self._ring.from_terms([(monomial, self._ring.ground.one())])
-        (total, first), *others = weighted
+        (total, first), *others = sorted(weighted, key=lambda pair: len(pair[0]))
         for a, c in others:
             total = total - a if c == -first else total + (a if c == first else a * (c / first))
         return total * (self._monomials[monomial] * first)

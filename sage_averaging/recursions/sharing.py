@@ -7,10 +7,10 @@ from random import Random
 from typing import NamedTuple
 
 from ..algebra.polynomials import Monomial
-from .slabs import Grading, Slab, layer_of, monomials_by_order, rises_of, step_of
+from .slabs import Grading, Slab, monomials_by_order, rises_of, step_of
 from .transport_rule import Psi, Rule
 
-_SAMPLE, _GRADINGS = 1200, 24
+_SAMPLE, _GRADINGS = 3000, 24
 # Each slab repeats about this share of the work for the layers within a step of a cut.
 _REPEATED = 0.3
 
@@ -37,9 +37,12 @@ class Sharing:
             for monomial in ring.polynomials.monomials(p, slice(-start % stride, None, stride))
         ]
         monomials = monomials_by_order(rule)
+        weights = _weights(rule, monomials) if sample else {}
+        exponents = list(map(dict, sample))
+        degrees = {i: [w * m.get(i, 0) for m in exponents] for i, w in weights.items()}
         self._candidates = [
-            (grading, step_of(rises_of(monomials, grading)), _histogram(sample, grading))
-            for grading in (_gradings(rule, monomials) if sample else [])
+            (g, step_of(rises_of(monomials, g)), _histogram([degrees[i] for i in g]))
+            for g in _gradings(weights)
         ]
 
     def parts(self, waist: int, shards: int) -> list[Part]:
@@ -67,21 +70,27 @@ class Sharing:
         return best
 
 
-def _gradings(rule: Rule, monomials: dict[int, set[Monomial]]) -> list[Grading]:
-    """Return random sets of parameters, each weighted by the first order that has it."""
+def _weights(rule: Rule, monomials: dict[int, set[Monomial]]) -> Grading:
+    """Weigh each parameter by the first order that has it."""
     generators, weights = rule.ring.coefficients.generators, Grading()
     for gap in sorted(monomials, reverse=True):
         for index in {index for monomial in monomials[gap] for index, _ in monomial}:
             if not generators[index].derivatives and generators[index].relation is None:
                 weights[index] = gap
+    return weights
+
+
+def _gradings(weights: Grading) -> list[Grading]:
+    """Return random sets of the parameters."""
     random, indices = Random(0), sorted(weights)
     chosen = {tuple(i for i in indices if random.random() < 0.5) for _ in range(_GRADINGS)}
     return [{i: weights[i] for i in subset} for subset in sorted(chosen) if subset]
 
 
-def _histogram(sample: list[Monomial], grading: Grading) -> list[float]:
-    counts = Counter(layer_of(monomial, grading) for monomial in sample)
-    return [counts[layer] / len(sample) for layer in range(max(counts) + 1)]
+def _histogram(degrees: list[list[int]]) -> list[float]:
+    """Return the share of each layer, from the weighted degrees of the sample in each parameter."""
+    counts = Counter(map(sum, zip(*degrees)))
+    return [counts[layer] / len(degrees[0]) for layer in range(max(counts) + 1)]
 
 
 def _stretched(histogram: list[float], factor: float) -> list[float]:
