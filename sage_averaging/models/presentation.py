@@ -11,7 +11,14 @@ from sage.symbolic.ring import SR
 from ..algebra.harmonics import Key
 from ..algebra.quasi_polynomials import QuasiPolynomialRing, basis_function
 from ..expressions.formula import Formula, symbolic_sum
-from ..expressions.trees import Expression, balanced_sum, depends_on, long_sum, rational_value, summands_of
+from ..expressions.trees import (
+    Expression,
+    balanced_sum,
+    depends_on,
+    long_sum,
+    rational_value,
+    summands_of,
+)
 from ..inputs.arguments import Conversion, entries_of, is_sequence
 from ..normal_form.parts import cancelled_by_parts
 from ..time_dependence.switching import Piece

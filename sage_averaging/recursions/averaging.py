@@ -50,7 +50,7 @@ class Averaging:
 
     @cached_property
     def _acting(self) -> SeriesRing:
-        """For a periodic formula the period does not occur, so its relations need not be applied."""
+        """In a periodic formula the period does not occur, so its relations can be left out."""
         equation = self.equation
         if not equation.is_fourier:
             return self._ring

@@ -1,8 +1,8 @@
 """Parameters that only repeat an earlier one at a higher order, as in a_0 + eps a_1 + eps^2 a_2.
 
-If F_q = c eps^s F_p, then F depends on p and q only through p + c eps^s q, and so does every result.
-We say that q follows its leader p. So the recursions run with q = 0, in a ring without q, and the
-series is put in the place of p afterwards.
+If F_q = c eps^s F_p, then F depends on p and q only through p + c eps^s q, and so does every
+result. We say that q follows its leader p. The recursions run with q = 0, in a ring without q, and
+the series is put in the place of p afterwards.
 """
 
 from collections import defaultdict
@@ -92,15 +92,12 @@ class Followers:
         leading.legs = [leg._replace(rhs=leg.rhs.without_zeros()) for leg in leading.legs]
         wide = self._ring.polynomials
         self._rates = defaultdict[tuple[int, int], Poly](lambda: wide.zero)
-        """By leader and delay, the terms of eps d/d(eps) of the series."""
+        """The sums of s c q, by leader and delay."""
         for generator, leader, delay, factor in followers:
             self._rates[leader, delay] += wide.gen(generator) * wide.constant(delay * factor)
 
     def restored(self, expansion: Expansion, start: int = 0) -> Expansion:
-        """Put the series into a result of :attr:`leading`, whose terms begin at order ``start``.
-
-        For H(eps) = h(p + sum of c eps^s q), eps H' is the sum of s c eps^s q H_p over all followers.
-        """
+        """Put the series into a result of :attr:`leading`, whose terms begin at order ``start``."""
         ring, narrow = self._ring, self.leading.ring.polynomials
         rows: dict[int, list[Field]] = {}
 
@@ -124,11 +121,11 @@ class Followers:
         return term
 
     def _next(self, earlier: tuple[Series, ...]) -> Series:
+        """Return the next term of H = h(p + c eps^s q + ...), by eps H' = sum s c eps^s q H_p."""
         ring, n = self._ring.polynomials, len(earlier)
+        factors = [(p, s, ring.divide(rate, n)) for (p, s), rate in self._rates.items() if s <= n]
         return self._ring.collect(
-            (key, ring.derivative(c, leader) * rate)
-            for (leader, delay), whole in self._rates.items()
-            if delay <= n
-            for rate in [ring.divide(whole, n)]
+            (key, ring.derivative(c, leader) * factor)
+            for leader, delay, factor in factors
             for key, c in earlier[n - delay].items()
         )

@@ -9,7 +9,7 @@ from time import perf_counter
 
 import peers
 from specialists import DUELS
-from systems import SYSTEMS, at_point, eps, t
+from systems import SHARED_SYSTEMS, SYSTEMS, at_point, eps, t
 from workloads import WORKLOADS
 
 from sage_averaging import PeriodicSystem
@@ -57,7 +57,7 @@ def on_processes(name, order, count):
 
     The peak is that of the largest process that computes.
     """
-    system, start = PeriodicSystem(*SYSTEMS[name](order), t, eps), perf_counter()
+    system, start = PeriodicSystem(*SHARED_SYSTEMS[name](order), t, eps), perf_counter()
     if count == 1:
         system.compute(order)
     else:

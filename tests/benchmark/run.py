@@ -18,7 +18,7 @@ from workloads import WORKLOADS
 
 METHODS = ["sage_averaging", "symbolic recursion", "averm"]
 HEADLINE_ORDERS = dict(zip(SYSTEMS, [39, 10, 7, 5]))
-SHARED_ORDERS = {"forced Duffing": 15, "generic quadratic": 9}
+SHARED_ORDERS = {"forced Duffing": 14, "generic quadratic": 11, "coupled oscillators": 10}
 START_UP_SECONDS, REPEATS = 8, 3
 
 

@@ -42,6 +42,17 @@ SYSTEMS = {
 }
 
 
+def coupled_oscillators(_order):
+    """Two van der Pol oscillators with a spring between them, in rotating coordinates."""
+    u, v, p, q, a, b, k = SR.var("u v p q a b k")
+    x, y, z, w = u * c + v * s, v * c - u * s, p * c + q * s, q * c - p * s
+    forces = a * (1 - x**2) * y + k * (z - x), b * (1 - z**2) * w + k * (x - z)
+    return [eps * h * wave for h in forces for wave in (-s, c)], [u, v, p, q]
+
+
+SHARED_SYSTEMS = SYSTEMS | {"coupled oscillators": coupled_oscillators}
+
+
 def value_of(symbol):
     number = int.from_bytes(str(symbol).encode(), "big")
     return QQ((number % 7 + 1, number % 5 + 2))

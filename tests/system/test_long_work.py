@@ -22,6 +22,7 @@ SYSTEMS = {
         random_field(3, [x, y], parameters=[a]), [x, y], t, eps
     ),
     "quotient": lambda: examples.generic_center(2, 2),
+    "pieces with followers": lambda: examples.piecewise_linear_center(2),
     "pieces": examples.dry_friction,
     "moving ends": lambda: PeriodicSystem.from_pieces(
         [(0, 1 + x / 2, eps * (a + x + x**2)), (1 + x / 2, 7, eps * (1 - a * x - x**2))], x, t, eps
