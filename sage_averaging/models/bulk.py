@@ -10,7 +10,8 @@ def in_bulk() -> Iterator[None]:
     """Hold off the cycle collector, which would scan all of Sage for each long result."""
     was_enabled = gc.isenabled()
     try:
-        gc.disable()
+        if was_enabled:  # or another thread, which holds it off, could finish in between
+            gc.disable()
         yield
     finally:
         if was_enabled:

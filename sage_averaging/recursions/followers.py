@@ -7,6 +7,7 @@ the series is put in the place of p afterwards.
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 from sage.rings.rational_field import QQ
@@ -113,6 +114,7 @@ class Followers:
         def widened(p: Poly) -> Poly:
             return narrow.moved(p, ring.polynomials, self._kept)
 
+        @cache
         def term(order: int) -> Field:
             # The highest order goes first, since it brings the others with it.
             summands = [shifted(m, order - m) for m in range(order, start - 1, -1)]

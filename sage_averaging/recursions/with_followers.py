@@ -10,9 +10,13 @@ from .followers import Followers, followers_in
 from .near_identity import Expansion
 from .terms import Term
 
+# With more generators left, only low orders are in reach, and changing rings costs what it saves.
+_MOST_LEFT = 64
+
 
 def averaging_of(equation: Equation, report: Callable[[int, int], None]) -> Averaging:
-    if followers := followers_in(equation):
+    followers = followers_in(equation)
+    if followers and equation.ring.polynomials.count - len(followers) <= _MOST_LEFT:
         return WithFollowers(equation, report, Followers(equation, followers))
     return Averaging(equation, report)
 

@@ -63,9 +63,11 @@ def test_two_waves_share_one_product(counts):
     assert counts["products"] < 0.9 * counts["pairs"]
 
 
-def test_only_the_orders_that_are_read_again_are_kept(counts):
-    examples.generic_center(2, 2).stroboscopic_averaged_function(6)
-    assert sorted(counts["states"][-1].psi) == [4, 5] and counts["states"][-1].rates is None
+@pytest.mark.parametrize("values, kept", [({"a1_10": 0}, [4, 5]), ({"a2_10": 0}, [5])])
+def test_only_the_orders_that_are_read_again_are_kept(values, kept, counts):
+    """A term in eps^2 counts unless its parameter follows one of the first order."""
+    examples.generic_center(2, 2).subs(**values).stroboscopic_averaged_function(6)
+    assert sorted(counts["states"][-1].psi) == kept and counts["states"][-1].rates is None
 
 
 def test_a_scalar_system_needs_three_polynomials_for_each_power_of_time(counts):
