@@ -58,7 +58,7 @@ def answers(system):
     [
         *(lambda seed=seed: random_system(seed) for seed in (0, 1, 2, 4, 7, 8, 10, 12)),
         oscillator,
-        lambda: examples.generic_center(2, 2).subs(a1_10=0, b1_20=1, a1_02=0),
+        lambda: examples.generic_center(2, 2).subs(a1_1_0=0, b1_2_0=1, a1_0_2=0),
     ],
 )
 def test_against_the_whole_equation(build, monkeypatch):

@@ -63,7 +63,7 @@ def test_two_waves_share_one_product(counts):
     assert counts["products"] < 0.9 * counts["pairs"]
 
 
-@pytest.mark.parametrize("values, kept", [({"a1_10": 0}, [4, 5]), ({"a2_10": 0}, [5])])
+@pytest.mark.parametrize("values, kept", [({"a1_1_0": 0}, [4, 5]), ({"a2_1_0": 0}, [5])])
 def test_only_the_orders_that_are_read_again_are_kept(values, kept, counts):
     """A term in eps^2 counts unless its parameter follows one of the first order."""
     examples.generic_center(2, 2).subs(**values).stroboscopic_averaged_function(6)
