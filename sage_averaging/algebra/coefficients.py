@@ -40,6 +40,11 @@ class Generator:
     derivatives: dict[int, Poly] = field(default_factory=dict)
     """The non-zero derivatives, by position of the variable."""
 
+    @property
+    def is_free(self) -> bool:
+        """Whether it is a constant with no relation of its own, as a parameter is."""
+        return not self.derivatives and self.relation is None
+
 
 Denominator = list[tuple[int, int]]
 """Pairs (index of an inverse generator, power)."""

@@ -19,7 +19,7 @@ from ..expressions.trees import Expression, Node, balanced_sum, depends_on, rati
 from ..normal_form.expansion import Expansion, as_quotient, as_series, is_rational_in
 from ..normal_form.tower import Tower, is_zero, with_tower
 from ..recursions.averaging import Averaging
-from ..recursions.equation import Equation, Field, Leg, Quotient
+from ..recursions.equation import Equation, Field, Quotient, legs_in_turn
 from ..recursions.with_followers import averaging_of
 from ..time_dependence.periods import is_whole_turns
 from ..time_dependence.time_series import TimeSeries
@@ -188,9 +188,8 @@ class Model:
     def engine(self, report: Callable[[int, int], None]) -> Engine:
         coefficients, image = self._specialised()
         ring = SeriesRing(self._tower.coefficients, len(self._coordinates))
-        legs = list(map(Leg, self._quotients, [ring.origin, *self._ends], self._ends))
-        period = self._ends[-1].time, self._inverse_period
-        whole = Equation(ring, self._coordinates, legs, self.is_fourier, *period)
+        legs = legs_in_turn(ring, self._quotients, self._ends)
+        whole = Equation(ring, self._coordinates, legs, self.is_fourier, self._inverse_period)
         averaging = averaging_of(whole.mapped(coefficients, image), report)
         assumed = list(map(image, self._assumed))
         reduced = Remainders(coefficients, assumed) if assumed else lambda p: p

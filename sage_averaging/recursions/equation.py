@@ -31,16 +31,12 @@ class Quotient:
         yield from self.denominators.values()
 
     def mapped(self, ring: SeriesRing, image: Callable[[Poly], Poly]) -> "Quotient":
-        """Return the same right-hand side, with ``image`` applied to each coefficient."""
+        """Apply ``image`` to each coefficient. Orders that vanish are left out."""
+        fields = {i: [ring.map(image, s) for s in terms] for i, terms in self.numerators.items()}
+        denominators = {i: ring.map(image, series) for i, series in self.denominators.items()}
         return Quotient(
-            {i: [ring.map(image, s) for s in terms] for i, terms in self.numerators.items()},
-            {i: ring.map(image, series) for i, series in self.denominators.items()},
-        )
-
-    def without_zeros(self) -> "Quotient":
-        return Quotient(
-            {i: terms for i, terms in self.numerators.items() if any(terms)},
-            {i: series for i, series in self.denominators.items() if series},
+            {i: terms for i, terms in fields.items() if any(terms)},
+            {i: series for i, series in denominators.items() if series},
         )
 
     def term(self, ring: SeriesRing, order: int) -> Field:
@@ -63,6 +59,11 @@ class Leg(NamedTuple):
     end: Instant
 
 
+def legs_in_turn(ring: SeriesRing, sides: list[Quotient], ends: list[Instant]) -> list[Leg]:
+    """The first starts at time 0, and each other one where the one before ends."""
+    return list(map(Leg, sides, [ring.origin, *ends], ends))
+
+
 @dataclass
 class Equation:
     """The right-hand side as Fourier series with integer harmonics, which the recursions take."""
@@ -73,8 +74,11 @@ class Equation:
     """From time 0 to the period."""
     is_fourier: bool
     """Whether there is one leg, and its formula is itself periodic."""
-    period: Poly
     inverse_period: Poly
+
+    @property
+    def period(self) -> Poly:
+        return self.legs[-1].end.time
 
     @property
     def has_moving_ends(self) -> bool:
@@ -83,12 +87,11 @@ class Equation:
 
     def mapped(self, coefficients: Coefficients, image: Callable[[Poly], Poly]) -> "Equation":
         """Return the same equation in other coefficients."""
-        ring, legs = SeriesRing(coefficients, self.ring.dimension), list[Leg]()
-        for rhs, _, end in self.legs:
-            start = legs[-1].end if legs else ring.origin
-            legs.append(Leg(rhs.mapped(ring, image), start, Instant(*map(image, end))))
+        ring = SeriesRing(coefficients, self.ring.dimension)
+        sides = [leg.rhs.mapped(ring, image) for leg in self.legs]
+        legs = legs_in_turn(ring, sides, [Instant(*map(image, leg.end)) for leg in self.legs])
         coordinates, inverse = list(map(image, self.coordinates)), image(self.inverse_period)
-        return Equation(ring, coordinates, legs, self.is_fourier, legs[-1].end.time, inverse)
+        return Equation(ring, coordinates, legs, self.is_fourier, inverse)
 
     def backward_legs(self) -> list[Leg]:
         """Return the legs from the period back to 0."""

@@ -51,7 +51,7 @@ def _slopes(equation: Equation) -> dict[int, _Slope]:
     """Return the derivative by each parameter that occurs nowhere but in the right-hand side."""
     ring, slopes = equation.ring.polynomials, defaultdict[int, _Slope](dict)
     bound = {index for p in _other_polys(equation) for index in ring.used(p)}
-    bound |= {n for n, g in equation.ring.coefficients.generators.items() if g.derivatives}
+    bound |= {n for n, g in equation.ring.coefficients.generators.items() if not g.is_free}
     for order, place, series in _parts(equation):
         for key, p in series.items():
             for monomial, c in ring.terms(p):
@@ -89,8 +89,7 @@ class Followers:
         self._kept = sorted(coefficients.generators.keys() - zeros)
         narrow, image = coefficients.specialised(self._kept, zeros, QQ, QQ)
         narrow.side_relations = list(map(image, coefficients.side_relations))
-        self.leading = leading = equation.mapped(narrow, image)
-        leading.legs = [leg._replace(rhs=leg.rhs.without_zeros()) for leg in leading.legs]
+        self.leading = equation.mapped(narrow, image)
         wide = self._ring.polynomials
         self._rates = defaultdict[tuple[int, int], Poly](lambda: wide.zero)
         """The sums of s c q, by leader and delay."""

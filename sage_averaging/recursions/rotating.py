@@ -89,7 +89,7 @@ class Rotating:
     def _parameters_fix_powers_of_i(self) -> bool:
         """Then no two terms differ only by a power of i, and i^2 = -1 can wait until the end."""
         polynomials, generators = self._polynomials, self.ring.coefficients.generators
-        free = [n for n, g in generators.items() if not g.derivatives and g.relation is None]
+        free = [n for n, g in generators.items() if g.is_free]
         is_alone = all(g.relation is None for n, g in generators.items() if n != _I)
         polys = [c for series in self.rhs.all_series() for c in series.values()]
         monomials = [dict(monomial) for c in polys for monomial, _ in polynomials.terms(c)]

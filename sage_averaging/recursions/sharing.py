@@ -75,7 +75,7 @@ def _weights(rule: Rule, monomials: dict[int, set[Monomial]]) -> Grading:
     generators, weights = rule.ring.coefficients.generators, Grading()
     for gap in sorted(monomials, reverse=True):
         for index in {index for monomial in monomials[gap] for index, _ in monomial}:
-            if not generators[index].derivatives and generators[index].relation is None:
+            if generators[index].is_free:
                 weights[index] = gap
     return weights
 

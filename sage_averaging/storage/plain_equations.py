@@ -9,7 +9,7 @@ from ..algebra.series import Instant, Series, SeriesRing
 from ..errors import warn
 from ..expressions.trees import Node
 from ..models.results import Results
-from ..recursions.equation import Equation, Leg, Quotient
+from ..recursions.equation import Equation, Quotient, legs_in_turn
 from .plain_expressions import expression_from, plain_expression
 from .plain_rings import plain_ring, ring_from
 
@@ -60,16 +60,15 @@ def equation_from(plain: dict[str, Any]) -> Equation:
     coefficients = Coefficients(polynomials, generators, list(map(unpack, plain["side_relations"])))
     coordinates = list(map(unpack, plain["coordinates"]))
     ring = SeriesRing(coefficients, len(coordinates))
-    legs, start = [], ring.origin
-    for numerators, denominators, end in plain["legs"]:
-        rhs = Quotient(
+    sides = [
+        Quotient(
             {i: list(map(series, field)) for i, field in numerators.items()},
             {i: series(d) for i, d in denominators.items()},
         )
-        legs.append(Leg(rhs, start, Instant(*map(unpack, end))))
-        start = legs[-1].end
-    inverse = unpack(plain["inverse_period"])
-    return Equation(ring, coordinates, legs, plain["is_fourier"], start.time, inverse)
+        for numerators, denominators, _ in plain["legs"]
+    ]
+    legs = legs_in_turn(ring, sides, [Instant(*map(unpack, end)) for _, _, end in plain["legs"]])
+    return Equation(ring, coordinates, legs, plain["is_fourier"], unpack(plain["inverse_period"]))
 
 
 def plain_recursion(results: Results) -> dict[str, Any] | None:
